@@ -15,6 +15,7 @@ from cosim import Policy
 from cosim.arrays import Array
 
 _MOST_CHANGES = 3
+_UNFELT = 0.01  # the least threshold, so that nobody leaves a free door
 _DETOUR_TOLL = 1000.0  # m
 
 
@@ -59,6 +60,7 @@ class BoundedRationality(Policy):
         is_near = to_door <= rules.area
         demand = np.bincount(gate[is_near], minlength=len(flow))
         threshold = rules.mu + rules.sigma * ndtri(view.shares("threshold")[present.person])
+        threshold = np.maximum(threshold, _UNFELT)
         left = view.memory("doors left", np.full(_MOST_CHANGES, -1))
         may_change = is_near & np.isin(present.person, view.people) & (left[present.person, -1] < 0)
         impatient = may_change & (felt_delay(demand, capacity)[gate] > threshold)

@@ -79,10 +79,16 @@ class Herding(RationalSearch):
         )
 
     def _others(self, herd: Array, reach: Array) -> Array:
+        """How their neighbours move, on average. Those who stand show no direction.
+
+        If wishes counted, a herd that pushes into a corner would confirm that wish for ever.
+        """
         person, other, distance = self.view.neighbours(herd, reach.max())
         row = np.searchsorted(herd, person)
         row, other = row[distance <= reach[row]], other[distance <= reach[row]]
-        sums = [np.bincount(row, part, len(herd)) for part in self.view.heading(other).T]
+        velocity = self.view.velocity(other).T
+        motion = velocity / np.maximum(np.hypot(*velocity), self.view.desired_speed(other))
+        sums = [np.bincount(row, part, len(herd)) for part in motion]
         return np.asarray(
             np.column_stack(sums) / np.maximum(np.bincount(row, minlength=len(herd)), 1)[:, None]
         )

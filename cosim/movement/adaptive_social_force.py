@@ -12,7 +12,7 @@ from pydantic import Field
 from cosim.arrays import Array, Record
 from cosim.compiled import inlined
 from cosim.crowd.state import WALKING
-from cosim.movement.forces import accelerate, drive, interactions
+from cosim.movement.forces import strive
 from cosim.movement.model import Reach, rule_for
 from cosim.movement.social_force import Helbing, SocialForce
 from cosim.movement.stalling import note_stall, restraint
@@ -72,15 +72,7 @@ def _adapt(
         person.kept = model.think_every
         _choose(model, people, index, site, lists, member)
     note_stall(person, people, lists, _NEAR, dt)
-    own = drive(forces, person, person.heading_x, person.heading_y)
-    accelerate(
-        forces,
-        person,
-        interactions(forces, person, people, site, lists),
-        own,
-        person.desired_speed,
-        dt,
-    )
+    strive(forces, person, (person.heading_x, person.heading_y), people, site, lists, dt)
 
 
 @inlined

@@ -107,3 +107,19 @@ def accelerate(
     fastest, squared = max(SLOWEST_LIMIT, OVERSHOOT * top_speed), vx * vx + vy * vy
     scale = fastest / math.sqrt(squared) if squared > fastest**2 else 1.0 * (squared > 1e-16)
     person.next_vx, person.next_vy = scale * vx, scale * vy
+
+
+@inlined
+def strive(
+    model: Any,
+    person: Record,
+    wish: tuple[float, float],
+    people: Array,
+    site: Site,
+    lists: Lists,
+    dt: float,
+) -> None:
+    """One step towards a desired velocity, under the forces of people and walls."""
+    own = drive(model, person, wish[0], wish[1])
+    forces = interactions(model, person, people, site, lists)
+    accelerate(model, person, forces, own, person.desired_speed, dt)

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from cosim.arrays import Array
 from cosim.compiled import inlined
-from cosim.movement.forces import OVERSHOOT, RANGES, SLOWEST_LIMIT, accelerate, drive, interactions
+from cosim.movement.forces import OVERSHOOT, RANGES, SLOWEST_LIMIT, strive
 from cosim.movement.model import MovementModel, Reach, TimeStep, rule_for
 from cosim.movement.stalling import note_stall
 from cosim.movement.teamwork import Member
@@ -68,12 +68,5 @@ def _push(
 ) -> None:
     person = people[index]
     note_stall(person, people, lists, RANGES * model.repulsion_range, dt)
-    own = drive(model, person, person.free_speed * person.way_x, person.free_speed * person.way_y)
-    accelerate(
-        model,
-        person,
-        interactions(model, person, people, site, lists),
-        own,
-        person.desired_speed,
-        dt,
-    )
+    wish = person.free_speed * person.way_x, person.free_speed * person.way_y
+    strive(model, person, wish, people, site, lists, dt)

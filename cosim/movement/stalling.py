@@ -11,6 +11,7 @@ from cosim.movement.neighbours import entries, others_at
 from cosim.movement.world import Lists
 
 PATIENCE = 2.0  # s
+_HEAD_START = 0.1  # m for each second of standstill, or two abreast would take turns to wait
 
 
 @inlined
@@ -25,12 +26,13 @@ def note_stall(person: Record, people: Array, lists: Lists, gap: float, dt: floa
     progress = person.vx * person.way_x + person.vy * person.way_y
     is_stalled = (progress < 0.2 * person.free_speed) & ~person.held
     if is_stalled:
+        place = person.to_go - _HEAD_START * person.squeeze
         for entry in entries(person):
             other = others_at(entry, person, people, lists)
             leads = (
                 (other.free_speed > 0.0)
                 & (other.goal == person.goal)
-                & (other.to_go < person.to_go)
+                & (other.to_go - _HEAD_START * other.squeeze < place)
             )
             leads &= other.way_x * person.way_x + other.way_y * person.way_y > -0.7
             limit = most(other.radius + (person.radius + gap), 0.0)

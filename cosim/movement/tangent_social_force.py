@@ -10,11 +10,12 @@ from typing import Any, Literal, NamedTuple
 from cosim.arrays import Array, Record
 from cosim.compiled import inlined
 from cosim.crowd.state import NO_GATE, WALKING
-from cosim.movement.forces import RANGES, accelerate, drive, interactions
+from cosim.movement.forces import RANGES, strive
 from cosim.movement.model import rule_for
 from cosim.movement.social_force import Helbing, SocialForce
 from cosim.movement.stalling import note_stall
 from cosim.movement.teamwork import Member
+from cosim.movement.wayfinding import along_gate
 from cosim.movement.world import Lists, Site
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.rays import NO_SEGMENT, first_hit
@@ -47,15 +48,7 @@ def _veer(
     person, forces = people[index], model.forces
     note_stall(person, people, lists, RANGES * forces.repulsion_range, dt)
     x, y = _direction(model, person, site)
-    own = drive(forces, person, person.free_speed * x, person.free_speed * y)
-    accelerate(
-        forces,
-        person,
-        interactions(forces, person, people, site, lists),
-        own,
-        person.desired_speed,
-        dt,
-    )
+    strive(forces, person, (person.free_speed * x, person.free_speed * y), people, site, lists, dt)
 
 
 @inlined
@@ -64,7 +57,7 @@ def _direction(model: Constants, person: Record, site: Site) -> tuple[float, flo
     if person.state != WALKING or person.target == NO_GATE or person.steering > 0.0:
         return person.way_x, person.way_y
     gate = site.gates[person.target]
-    along = (person.y - gate.y) * gate.out_x - (person.x - gate.x) * gate.out_y
+    along = along_gate(person, gate)
     along = min(max(along, min(_JAMB, gate.length / 2)), max(gate.length - _JAMB, gate.length / 2))
     x, y = gate.x - along * gate.out_y - person.x, gate.y + along * gate.out_x - person.y
     distance = math.sqrt(x * x + y * y)

@@ -127,12 +127,12 @@ def _is_straight_before(person: Record, gate: Record) -> bool:
     margin = CLEARANCE - 0.01
     return bool(
         not gate.is_area
-        and gate.clear_from + margin < _along(person, gate) < gate.clear_to - margin
+        and gate.clear_from + margin < along_gate(person, gate) < gate.clear_to - margin
     )
 
 
 @inlined
-def _along(person: Record, gate: Record) -> float:
+def along_gate(person: Record, gate: Record) -> float:
     return float((person.y - gate.y) * gate.out_x - (person.x - gate.x) * gate.out_y)
 
 
@@ -142,7 +142,7 @@ def _walk_on(person: Record, site: Site, now: float) -> None:
     beyond = (person.x - gate.x) * gate.out_x + (person.y - gate.y) * gate.out_y
     person.way_x, person.way_y, person.free_speed = gate.out_x, gate.out_y, person.desired_speed
     person.potential = person.to_go = -beyond
-    aside = _along(person, gate)
+    aside = along_gate(person, gate)
     astray = max(-aside, aside - gate.length, -beyond) > 0.8
     if beyond > gate.run_out or astray or now > person.exit_time + 10.0:
         _remove(person)

@@ -110,3 +110,12 @@ def test_a_slow_walker_is_not_held_back_for_ever_by_a_doors_jambs(tmp_path):
     result, tracks = run_recorded(scenario, tmp_path)
     assert result.evacuated == 3
     assert_nobody_crosses_a_wall(scenario["building"], tracks)
+
+
+@pytest.mark.parametrize("speed", [0.6, 1.0, 1.5, 2.5])
+def test_two_who_stand_abreast_before_a_door_for_one_do_not_both_wait(speed):
+    for aside in np.linspace(0.35, 0.4, 6):
+        people = {"two": {"positions": [[4.55, 4 - aside], [4.56, 4.38]], "radius": 0.3}}
+        people["two"]["speed"] = speed
+        result = run(room_with_exit() | {"people": people, "movement": "social-force"})
+        assert result.evacuated == 2 and result.evacuation_time < 15

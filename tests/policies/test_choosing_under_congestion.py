@@ -116,3 +116,10 @@ def test_max_min_in_cells(ahead, alpha, way_out):
 def test_the_imbalance(width, beta):
     simulation = cosim.Simulation(cosim.load("yue-room", {"building.exits.B.width": width}))
     assert simulation.snapshot().summary["imbalance"] == beta
+
+
+def test_nobody_leaves_a_free_door_however_low_their_threshold():
+    people = {"few": {"positions": [[2, 1], [3, 2], [3, 4], [2, 5]]}}
+    policy = {"name": "bounded-rationality", "mu": 0, "sigma": 1, "tolerance": 100}
+    result = run(corridor(20, 6, people=people, policy=policy))
+    assert set(result.people["exit"]) == {"west"}

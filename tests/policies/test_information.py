@@ -90,3 +90,12 @@ def test_sharing_beats_searching_which_beats_herding():
     policies = ["information-sharing", "rational-search", "herding"]
     summary = cosim.Study(keys | {"vary": {"policy": policies}}).run(workers=1).summary
     assert summary["ranking"] == [f"policy={name}" for name in policies]
+
+
+def test_a_herd_does_not_hold_itself_in_a_corner():
+    people = {
+        "crowd": {"count": 60, "area": {"rect": [0, 7, 8, 15]}, "speed": 0.544, "radius": 0.3}
+    }
+    keys = {"people": people, "policy": {"name": "herding", "patience": 1000}, "duration": 200}
+    for seed in range(3):
+        assert run(cosim.load("li-room", keys), seed=seed).evacuated == 60

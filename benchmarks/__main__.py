@@ -13,6 +13,7 @@ PARTS = {
     "messages": models.messages,
     "scale": scale.crowds,
     "stadium": scale.stadium,
+    "million": scale.million,
     "tower": scale.tower,
     "commands": commands.start_up,
     "studies": studies.scaling,

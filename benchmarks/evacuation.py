@@ -35,7 +35,7 @@ def _cosim_seconds(scenario: Path) -> float:
 def _run_jupedsim(result: cosim.Result) -> Any:
     """People start where and when they did in cosim, and go to the exit area that they used.
 
-    It is stopped at twice cosim's evacuation time, in case it has locked.
+    It is stopped at cosim's evacuation time, so that a jam of its own does not count against it.
     """
     import jupedsim as jps
 
@@ -54,7 +54,7 @@ def _run_jupedsim(result: cosim.Result) -> Any:
     ]
     ids = add_to_jupedsim(peer, agents, people["radius"])
     waiting = sorted(zip(people["start_time"], ids, people["speed"], strict=True), reverse=True)
-    while peer.agent_count() and peer.elapsed_time() < 2 * result.summary["simulated_time"]:
+    while peer.agent_count() and peer.elapsed_time() < result.summary["simulated_time"]:
         while waiting and waiting[-1][0] <= peer.elapsed_time():
             _, agent, speed = waiting.pop()
             peer.agent(agent).model.desired_speed = speed

@@ -3,10 +3,11 @@
 import functools
 import tempfile
 import time
+import tracemalloc
 from typing import Any
 from unittest import mock
 
-import psutil
+import numpy as np
 
 import cosim
 from benchmarks import scenes
@@ -35,22 +36,22 @@ def crowds() -> None:
     print(f"\nTen times the people cost {costs[1] / costs[0]:.2f} times as much each.")
     print(f"Two threads are {costs[1] / costs[2]:.2f} times as fast as one.")
 
-    few, many = (in_new_process(_memory_with, people) for people in (1_000, 100_000))
-    print(f"In one room, each further person takes {(many - few) / 99_000:,.0f} bytes.")
+    held, peak = in_new_process(_bytes_each, 100_000)
+    print(f"Beyond the building, a person takes {held:,.0f} bytes, and {peak:,.0f} at the peak.")
     early, late = in_new_process(_memory_recording)
     print(f"Recording 10,000 people takes {early:.0f} MB after 1 minute, {late:.0f} MB after 4.")
 
 
-def _resident() -> int:
-    return int(psutil.Process().memory_info().rss)
-
-
-def _memory_with(people: int) -> int:
-    scene = scenes.room(100_000)
-    scene["people"]["all"]["count"] = people
-    simulation = cosim.Simulation(scene)
-    simulation.run(until=4)
-    return _resident()
+def _bytes_each(people: int) -> tuple[float, float]:
+    """What a second run in one building allocates, as it goes on."""
+    scenario, samples = cosim.load(scenes.room(people)), []
+    cosim.Simulation(scenario).run(until=2.5)
+    tracemalloc.start()
+    cosim.Simulation(scenario).run(
+        until=10, progress=lambda _: samples.append(tracemalloc.get_traced_memory())
+    )
+    held, peak = np.max(samples, axis=0) / people
+    return held, peak
 
 
 def _memory_recording() -> tuple[float, float]:
@@ -63,19 +64,36 @@ def _memory_recording() -> tuple[float, float]:
     return peaks[False], peaks[True]
 
 
-def stadium(people: int = 100_000, seconds: float = 30) -> None:
-    table("stadium", "threads", "set-up, s", "simulated, s", "times real time", "peak MB")
-    set_up, took, megabytes = in_new_process(_run_stadium, people, seconds)
-    row(f"{people:,}", 2, f"{set_up:.1f}", seconds, f"{seconds / took:.2f}", f"{megabytes:,.0f}")
+def stadium() -> None:
+    _large_run("a stadium of 100,000", scenes.stadium(100_000), None)
 
 
-def _run_stadium(people: int, seconds: float) -> tuple[float, float, float]:
+def million() -> None:
+    _large_run("a million in one room", scenes.room(1_000_000), 10)
+
+
+def _large_run(name: str, scene: dict[str, Any], until: float | None) -> None:
+    """With two threads. Set-up is everything up to the first step."""
+    table("crowd", "set-up, s", "simulated, s", "out", "times real time", "at first", "peak MB")
+    row(name, *in_new_process(_timed_run, scene, until))
+
+
+def _timed_run(scene: dict[str, Any], until: float | None) -> list[str]:
     cosim.Simulation("office-fire").run()  # loads the compiled code
     start = time.perf_counter()
-    simulation = cosim.Simulation(scenes.stadium(people), threads=2)
+    simulation = cosim.Simulation(scene, threads=2)
     simulation.run(until=0.05)
-    set_up = time.perf_counter() - start
-    return set_up, seconds_of(simulation.run, until=seconds), peak_megabytes()
+    set_up, marks = time.perf_counter(), {}
+    simulation.run(until, progress=lambda run: marks.update({run.now: time.perf_counter()}))
+    early = max(now for now in marks if now <= 30)
+    return [
+        f"{set_up - start:.0f}",
+        f"{simulation.now:.0f}",
+        f"{simulation.evacuated:,}",
+        f"{simulation.now / (time.perf_counter() - set_up):.2f}",
+        f"{early / (marks[early] - set_up):.2f}",
+        f"{peak_megabytes():,.0f}",
+    ]
 
 
 def tower() -> None:

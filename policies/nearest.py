@@ -13,7 +13,7 @@ class Nearest(Policy):
 
     def decide(self, people: Array) -> None:
         view = self.view
-        options = view.options(people)
+        options = view.options(people, per_gate=1)
         present = np.full(view.population, np.inf)
         present[people] = view.present(people).cost
         cheapest = options.best(options.cost)

@@ -14,6 +14,7 @@ from cosim import Policy, View
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place, inlined
 
+_EXITS_WEIGHED = 4  # through each door: so many of the nearest, and as many with queues counted
 _MOST_BINS = 240
 _SHORTEST_BIN = 0.5  # s
 
@@ -51,7 +52,7 @@ class Quickest(Policy):
         queues = _Queues.empty(self._capacity, crowd)
         _forecast(queues, crowd, view.routes)
         tolls = 0.5 * crowd.mean_speed * queues.backlog.max(axis=1) / self._capacity
-        options = view.options(people, tolls)
+        options = view.options(people, tolls, per_gate=_EXITS_WEIGHED)
         if not len(options.person):
             return
 
@@ -98,7 +99,7 @@ class _Crowd(NamedTuple):
         known = [present.where(np.isfinite(present.distance))]
         # Those whom another policy has yet to send are expected to go the cheapest way.
         if len(undecided := people[np.isinf(present.distance)]):
-            options = view.options(undecided)
+            options = view.options(undecided, per_gate=1)
             known.append(options.best(options.cost))
         for rows in known:
             route[rows.person], distance[rows.person], cost[rows.person] = rows[1:]

@@ -42,7 +42,7 @@ class RationalSearch(Policy):
         """Equation 9, for those who have been carried nearer to another exit."""
         view, present = self.view, np.full(self.view.population, np.inf)
         present[people] = view.present(people).cost
-        options = view.options(people)
+        options = view.options(people, per_gate=1)
         nearest = options.best(options.cost)
         view.follow(*nearest.where(nearest.cost < present[nearest.person] - _WORTH_CHANGING)[:2])
 

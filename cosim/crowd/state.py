@@ -96,9 +96,19 @@ PERSON = np.dtype(
         ("progress_time", "f8"),
         ("start_time", "f8"),
         ("exit_time", "f8"),
+        ("padding", "u8", 4),  # to a whole number of cache lines
     ],
     align=True,
 )
+_CACHE_LINE = 64  # bytes
+assert PERSON.itemsize % _CACHE_LINE == 0
+
+
+def _blank_records(count: int) -> Array:
+    """Each starts a cache line, so that all that neighbours read of it is in one."""
+    raw = np.zeros(count * PERSON.itemsize + _CACHE_LINE, np.uint8)
+    first = -raw.ctypes.data % _CACHE_LINE
+    return raw[first : first + count * PERSON.itemsize].view(PERSON)
 
 
 TRAITS = np.dtype(
@@ -130,7 +140,7 @@ class Crowd:
 
     def __init__(self, seed: int) -> None:
         self.records, self.traits = np.zeros(0, PERSON), np.zeros(0, TRAITS)
-        self.slot = np.zeros(0, np.int32)
+        self.slot = np.zeros(0, np.int64)
         self.size = 0
         self.group_names: list[str] = []
         self._seed = seed
@@ -140,7 +150,8 @@ class Crowd:
     def extend(self, group: str, count: int) -> Array:
         """Add people who are still outside, and return their ids."""
         ids = np.arange(self.size, self.size + count, dtype=np.int32)
-        records, traits = np.zeros(count, PERSON), np.zeros(count, TRAITS)
+        # The kernel needs one record more, and would otherwise have them all copied.
+        records, traits = self.make_room(count + 1)[:count], np.zeros(count, TRAITS)
         records["id"], records["state"], records["field_index"] = ids, OUTSIDE, -1
         records["route"], records["target"] = NO_ROUTE, NO_GATE
         records["exit"] = records["goal"] = traits["assigned_exit"] = NO_EXIT
@@ -151,11 +162,18 @@ class Crowd:
         traits["group"], traits["haste"] = self.group_names.index(group), 1.0
         earlier = sum(key[0] == group for key, _ in self._batches)
         self._batches.append(((group, str(earlier)) if earlier else (group,), count))
-        self.records = np.concatenate([self.records[: self.size], records])
         self.traits, self.slot = np.append(self.traits, traits), np.append(self.slot, ids)
         self.size += count
         self.set("luck", ids, self.stream("luck").integers(2**31, size=count))
         return ids
+
+    def make_room(self, count: int) -> Array:
+        """Replace whatever follows the people's records by blank ones, and return those."""
+        if len(before := self.records) != self.size + count:
+            self.records = _blank_records(self.size + count)
+            self.records[: self.size] = before[: self.size]
+        self.records[self.size :] = 0
+        return self.records[self.size :]
 
     def stream(self, purpose: str) -> np.random.Generator:
         """Random numbers for the people who were added last."""
@@ -182,7 +200,9 @@ class Crowd:
 
     def get(self, field: str, ids: Array | slice = slice(None)) -> Array:
         """A copy of one attribute, in the order of the ids, in double precision."""
-        values = self.records[field][self.slot[ids]]
+        slots, column = self.slot[ids], self.records[field]
+        # For much of a large crowd, reading every record in order is faster than jumping about.
+        values = column.copy()[slots] if slots.size > self.size / 3 > 1000 else column[slots]
         return np.asarray(values, np.float64 if values.dtype == np.float32 else None)
 
     def set(self, field: str, ids: Array, values: Array | float) -> None:

@@ -1,6 +1,6 @@
 """The part of a policy's view that deals in whole routes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -51,32 +51,46 @@ class Routing(Observer):
         cost[routed] = left + world.routes.penalties(target, cell) + table["penalty"][route]
         return Options(people, routes, distance, cost)
 
-    def options(self, people: Array, tolls: Array | None = None) -> Options:
+    def options(
+        self, people: Array, tolls: Array | None = None, *, per_gate: int | None = None
+    ) -> Options:
         """Through each gate of their room, the cheapest route to each exit that they believe in.
 
         `tolls`, in metres for each gate, add the routes that are cheapest with the tolls paid.
+        `per_gate` keeps only so many of the cheapest through each gate, and as many with tolls.
         Someone with an assigned exit gets routes to it alone, while they believe there is one.
         """
         world, people = self._world, self._inside(people)
-        parts = [Options(people[:0], np.empty(0, np.int32), np.empty(0), np.empty(0))]
-        for belief, holders in world.knowledge.beliefs.shared(people):
-            passable = world.navigator.passable(belief)
-            routes = world.routes.shortest(passable)
-            if tolls is not None:
-                routes = np.union1d(routes, world.routes.shortest(passable, tolls))
-            parts.append(world.routes.options(routes, holders, world.crowd.get("cell", holders)))
-        options = Options(*(np.concatenate(column) for column in zip(*parts, strict=True)))
         assigned_exit = world.crowd.traits["assigned_exit"]
-        if (assigned_exit[people] == NO_EXIT).all():
-            return options
-        assigned = world.routes.table["exit"][options.route] == assigned_exit[options.person]
-        allowed = assigned | ~np.isin(options.person, options.person[assigned])
-        return options.where(allowed)
+        is_sent = assigned_exit[people] != NO_EXIT
+        parts = [*self._options_by_belief(people[~is_sent], tolls, per_gate)]
+        for options in self._options_by_belief(people[is_sent], tolls, None):
+            assigned = world.routes.table["exit"][options.route] == assigned_exit[options.person]
+            allowed = assigned | ~np.isin(options.person, options.person[assigned])
+            parts.append(options.where(allowed))
+        if len(parts) == 1:
+            return parts[0]
+        parts.append(Options(people[:0], np.empty(0, np.int32), np.empty(0), np.empty(0)))
+        return Options(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def _options_by_belief(
+        self, people: Array, tolls: Array | None, per_gate: int | None
+    ) -> Iterator[Options]:
+        world, routes = self._world, self._world.routes
+        for belief, holders in world.knowledge.beliefs.shared(people):
+            passable, found = world.navigator.passable(belief), []
+            for paid in (None,) if tolls is None else (None, tolls):
+                shortest = routes.shortest(passable, paid)
+                found.append(
+                    routes.best_per_gate(shortest, per_gate, paid) if per_gate else shortest
+                )
+            chosen = found[0] if tolls is None else np.union1d(*found)
+            yield routes.options(chosen, holders, world.crowd.get("cell", holders))
 
     def take_cheapest(self, people: Array) -> None:
         """Send people along the cheapest of their options, if they have any."""
         if len(people):
-            options = self.options(people)
+            options = self.options(people, per_gate=1)
             self.follow(*options.best(options.cost)[:2])
 
     def quickest_flow(self, people: Array, specific_flow: float) -> tuple[Array, Array, float]:

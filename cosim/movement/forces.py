@@ -105,8 +105,10 @@ def accelerate(
         vx, vy = (yy * vx - xy * vy) / determinant, (xx * vy - xy * vx) / determinant
     # A door that closes on someone, or measured positions that overlap, would launch people.
     fastest, squared = max(SLOWEST_LIMIT, OVERSHOOT * top_speed), vx * vx + vy * vy
-    scale = fastest / math.sqrt(squared) if squared > fastest**2 else 1.0 * (squared > 1e-16)
-    person.next_vx, person.next_vy = scale * vx, scale * vy
+    person.next_vx, person.next_vy = vx, vy
+    if not 1e-16 < squared <= fastest**2:
+        scale = fastest / math.sqrt(squared) if squared > 1.0 else 0.0
+        person.next_vx, person.next_vy = scale * vx, scale * vy
 
 
 @inlined

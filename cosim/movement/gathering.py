@@ -79,6 +79,19 @@ def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def fetch_early(_: Any, array: Any, index: Any) -> Any:
+    """Start loading an element into the cache, and do not wait. Any index is safe."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, INT, INT, INT])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(prefetch, [address, INT(0), INT(3), INT(1)])
+
+    return types.void(array, types.int64), emit
+
+
+@intrinsic
 def places(_: Any) -> Any:
     """0 to 7."""
     return LANES(), lambda *_: ir.Constant(FLOATS, [float(lane) for lane in range(WIDTH)])

@@ -11,7 +11,7 @@ from cosim.movement.lanes import WIDTH
 from cosim.movement.model import MovementModel
 from cosim.movement.neighbours import FITS, MORE_IMAGES, MORE_PASSAGES, MORE_PEOPLE, MORE_SEGMENTS
 from cosim.movement.stepping import Span, advance
-from cosim.movement.teamwork import BLOCK, Member, together
+from cosim.movement.teamwork import TURNS, Member, together
 from cosim.movement.world import CLEARANCE, PASSAGE, TALLY, Lists, Site
 from cosim.navigation.routes import Routes
 from cosim.navigation.tiles import WALL_REACH
@@ -143,9 +143,10 @@ class Kernel:
             y=np.zeros(size + WIDTH, np.float32),
             tile_start=np.zeros(len(navigator.tiles.segment_start) + 2, np.int32),
             slot=self._crowd.slot,
-            order=np.empty(size, np.int32),
-            spare=np.empty(size, PERSON),
-            at_gate=np.zeros((size // BLOCK + 1, BLOCK + 1), np.uint32),
+            tile=np.empty(size, np.int32),
+            source=np.empty(size, np.uint32),
+            spare=np.empty(1, PERSON),
+            at_gate=np.zeros((TURNS * self._threads, size // TURNS + 2), np.uint32),
             image_start=np.zeros(len(navigator.gates) + 1, np.int32),
             image_of=np.empty(0, np.int32),
         )
@@ -165,9 +166,7 @@ class Kernel:
         ]
 
     def _hold_images(self, count: int) -> None:
-        crowd, extra = self._crowd, np.zeros(1 + count, PERSON)
-        extra["radius"] = NO_BODY
-        crowd.records = np.concatenate([crowd.records[: crowd.size], extra])
+        self._crowd.make_room(1 + count)["radius"] = NO_BODY
 
     def _keep_passages(self) -> None:
         self._passages.append(self._recent[: self._tally["passages"]].copy())

@@ -8,7 +8,7 @@ from cosim.crowd.state import GONE, LEAVING
 from cosim.movement.gathering import Others, append_chosen, gather, load, places
 from cosim.movement.lanes import WIDTH, Lanes, Mask, count
 from cosim.movement.stairs import choose_images, meets_through, refresh_images
-from cosim.movement.teamwork import BLOCK, Member, blocks, meet
+from cosim.movement.teamwork import TURNS, Member, block, meet
 from cosim.movement.world import Lists, Site, nobody
 from cosim.navigation.segments import WALL, in_frame, squared_distance
 from cosim.navigation.tiles import TILE, WALL_REACH, tile_at
@@ -53,35 +53,49 @@ def relist(people: Array, site: Site, lists: Lists, tallies: Array, member: Memb
 @inlined
 def _sort_by_tile(people: Array, site: Site, lists: Lists, tally: Record, member: Member) -> None:
     """A stable counting sort, with those who are gone put last and no longer listed."""
-    start, order, listed = lists.tile_start, lists.order, tally.listed
+    start, tiles, listed = lists.tile_start, lists.tile, tally.listed
     gone = len(start) - 3
-    for first in blocks(member, listed):
-        for index in range(first, min(first + BLOCK, listed)):
-            person = lists.spare[index] = people[index]
-            order[index] = gone if person.state == GONE else tile_at(site.tiles, person.x, person.y)
+    for turn in range(TURNS):
+        for index in block(member, turn, listed):
+            person = people[index]
+            tiles[index] = gone if person.state == GONE else tile_at(site.tiles, person.x, person.y)
     meet(member)
     if member.number == 0:
         for tile in range(len(start)):
             start[tile] = 0
         for index in range(listed):
-            start[order[index] + 2] += 1
+            start[tiles[index] + 2] += 1
         running = 0
         for tile in range(2, len(start)):
             running += start[tile]
             start[tile] = running
         for index in range(listed):
-            tile = order[index] + 1
-            order[index] = start[tile]
+            tile = tiles[index] + 1
+            lists.source[start[tile]] = index
             start[tile] += 1
         tally.listed = start[gone]
+        _permute(people, lists, listed)
     meet(member)
-    for first in blocks(member, listed):
-        for index in range(first, min(first + BLOCK, listed)):
-            person, place = lists.spare[index], np.uint32(order[index])
-            person.listed_x = lists.x[place] = person.x
-            person.listed_y = lists.y[place] = person.y
-            people[place], lists.slot[np.uint32(person.id)] = person, place
+    for turn in range(TURNS):
+        for index in block(member, turn, listed):
+            person = people[index]
+            person.listed_x = lists.x[index] = person.x
+            person.listed_y = lists.y[index] = person.y
+            lists.slot[np.uint32(person.id)] = index
     meet(member)
+
+
+@inlined
+def _permute(people: Array, lists: Lists, count: int) -> None:
+    """Bring each record from its `source`, cycle by cycle, so as to need no second array."""
+    source = lists.source
+    for first in range(count):
+        if source[first] != first:
+            lists.spare[0], hole = people[first], np.uint32(first)
+            while source[hole] != first:
+                origin, source[hole] = source[hole], hole
+                people[hole], hole = people[origin], origin
+            people[hole], source[hole] = lists.spare[0], hole
 
 
 @inlined
@@ -93,8 +107,8 @@ def _list_all(people: Array, site: Site, lists: Lists, tally: Record, member: Me
     )
     others, walls = others_each * member.number, walls_each * member.number
     others_end, walls_end = others + others_each, walls + walls_each
-    for first in blocks(member, tally.listed):
-        for index in range(first, min(first + BLOCK, tally.listed)):
+    for turn in range(TURNS):
+        for index in block(member, turn, tally.listed):
             person = people[index]
             near = member.slots[: _near_segments(person, site, lists.skin, member.slots)]
             if walls + len(near) >= walls_end:

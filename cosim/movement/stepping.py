@@ -8,10 +8,12 @@ from cosim.crowd.state import GONE
 from cosim.movement.model import apply_rule, has_second_rule
 from cosim.movement.neighbours import FITS, MORE_PASSAGES, relist
 from cosim.movement.stairs import refresh_images
-from cosim.movement.teamwork import BLOCK, Member, blocks, meet
-from cosim.movement.walls import step_at_gate, take_step
-from cosim.movement.wayfinding import orient
+from cosim.movement.teamwork import TURNS, Member, block, meet
+from cosim.movement.walls import expect_cell, step_at_gate, take_step
+from cosim.movement.wayfinding import expect_field, orient
 from cosim.movement.world import Lists, Site
+
+_EARLY = 12  # records; look-ups in the large navigation arrays start so far ahead
 
 
 class Span(NamedTuple):
@@ -51,15 +53,15 @@ def advance(
         else:
             _share_images(people, site, lists, tally, member)
         tally.stale = False
-        for first in blocks(member, tally.listed):
-            for index in range(first, min(first + BLOCK, tally.listed)):
+        for turn in range(TURNS):
+            for index in block(member, turn, tally.listed):
                 if _is_on_foot(people[index]):
                     apply_rule(False, constants, people, index, site, lists, member, dt)
         meet(member)
         if has_second_rule(constants):
             _share_images(people, site, lists, tally, member)
-            for first in blocks(member, tally.listed):
-                for index in range(first, min(first + BLOCK, tally.listed)):
+            for turn in range(TURNS):
+                for index in block(member, turn, tally.listed):
                     if _is_on_foot(people[index]):
                         apply_rule(True, constants, people, index, site, lists, member, dt)
             meet(member)
@@ -83,19 +85,21 @@ def _share_images(people: Array, site: Site, lists: Lists, tally: Record, member
 def orient_all(
     people: Array, site: Site, count: int, member: Member, now: float, dt: float
 ) -> None:
-    for first in blocks(member, count):
-        for person in people[first : min(first + BLOCK, count)]:
-            orient(person, site, now, dt)
+    for turn in range(TURNS):
+        for index in block(member, turn, count):
+            expect_field(people[min(index + _EARLY, count - 1)], site)
+            orient(people[index], site, now, dt)
 
 
 @compiled_in_place
 def move_all(
     people: Array, site: Site, lists: Lists, tallies: Array, member: Member, dt: float, slides: bool
 ) -> None:
-    tally, is_stale = tallies[0], False
-    for first in blocks(member, tally.listed):
-        waiting, count = lists.at_gate[first // BLOCK], 0
-        for index in range(first, min(first + BLOCK, tally.listed)):
+    tally, is_stale, last = tallies[0], False, tallies[0].listed - 1
+    for turn in range(TURNS):
+        waiting, count = lists.at_gate[turn * member.team_size + member.number], 0
+        for index in block(member, turn, tally.listed):
+            expect_cell(people[min(index + _EARLY, last)], site, dt)
             person = people[index]
             if person.state != GONE:
                 if not take_step(person, site, lists, dt, slides):
@@ -107,7 +111,7 @@ def move_all(
         tally.stale = True
     meet(member)
     if member.number == 0:
-        for waiting in lists.at_gate[: (tally.listed + BLOCK - 1) // BLOCK]:
+        for waiting in lists.at_gate[: TURNS * member.team_size]:
             for index in waiting[1 : 1 + waiting[0]]:
                 step_at_gate(people[index], site, lists, tally, tally.step * dt, dt, slides)
                 tally.stale |= _has_drifted(people[index], lists)

@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 from cosim.arrays import Array
 from cosim.compiled import inlined
 
-BLOCK = 256  # people
+TURNS = 4
 _SPINS = 2000
 
 _system = ctypes.CDLL("kernel32" if sys.platform == "win32" else None)
@@ -45,9 +45,14 @@ def together(work: Callable[[Member], None], team: list[Member]) -> None:
 
 
 @inlined
-def blocks(member: Member, count: int) -> range:
-    """The first index of each of a member's blocks. They interleave, to share dense places out."""
-    return range(member.number * BLOCK, count, member.team_size * BLOCK)
+def block(member: Member, turn: int, count: int) -> range:
+    """The records that a member takes at one of its `TURNS`.
+
+    Blocks interleave, to share dense places out, but are few: where two meet, each core must
+    fetch what the other has written.
+    """
+    number, blocks = turn * member.team_size + member.number, TURNS * member.team_size
+    return range(count * number // blocks, count * (number + 1) // blocks)
 
 
 @inlined

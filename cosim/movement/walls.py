@@ -7,10 +7,11 @@ import numpy as np
 from cosim.arrays import Array, Record
 from cosim.compiled import inlined
 from cosim.crowd.state import LEAVING
+from cosim.movement.gathering import fetch_early
 from cosim.movement.wayfinding import enter_area, may_pass, pass_gate
 from cosim.movement.world import CLEARANCE, Lists, Site, walls_of
 from cosim.navigation.segments import WALL, away_from, crossing, in_frame, squared_distance
-from cosim.navigation.tiles import CELL, NO_CELL, cell_at
+from cosim.navigation.tiles import CELL, NO_CELL, cell_at, spot_at
 
 _EASING_SPEED = 0.5  # m/s at which someone gets clear of a door that closed on them
 _CELL_CLEARANCE = 1.25 * CELL
@@ -94,6 +95,14 @@ def _move(person: Record, dx: float, dy: float, share_inside: float, dt: float) 
         progress = dx * person.way_x + dy * person.way_y
         person.queues = (person.free_speed > 0.0) & (progress < 0.5 * person.free_speed * dt)
         person.time_in_queue += dt * person.queues
+
+
+@inlined
+def expect_cell(person: Record, site: Site, dt: float) -> None:
+    """Fetch early what `_note_cell` will probably need."""
+    x, y = person.x + person.vx * dt, person.y + person.vy * dt
+    if person.state < LEAVING:
+        fetch_early(site.tiles.cell, spot_at(site.tiles, x, y))
 
 
 @inlined

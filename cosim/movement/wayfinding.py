@@ -7,6 +7,7 @@ import numpy as np
 from cosim.arrays import Record
 from cosim.compiled import inlined
 from cosim.crowd.state import GONE, LEAVING, NO_BODY, NO_GATE, WAITING, WALKING
+from cosim.movement.gathering import fetch_early
 from cosim.movement.stairs import carry_over
 from cosim.movement.world import CLEARANCE, Site, fix_position
 from cosim.navigation.air import NOTICEABLE, speed_factor
@@ -60,6 +61,19 @@ def _steer(person: Record, now: float) -> None:
         person.way_x = person.way_y = person.free_speed = 0.0
     if length <= 1e-6 or person.vx * x + person.vy * y > 0.1 * length:
         person.progress_time, person.closest, person.idle = now, np.inf, 0.0
+
+
+@inlined
+def expect_field(person: Record, site: Site) -> None:
+    """Fetch early what `_read_field` will need, if anything."""
+    fields, index = site.fields, site.gates[np.uint32(max(person.target, 0))].field + person.cell
+    is_new = index != person.field_index
+    fetch_early(fields.distance, index * is_new)
+    fetch_early(fields.potential, index * is_new)
+    fetch_early(fields.heading, index * is_new)
+    fetch_early(fields.swerve, index * is_new)
+    fetch_early(fields.cell_x, person.cell * is_new)
+    fetch_early(fields.cell_y, person.cell * is_new)
 
 
 @inlined

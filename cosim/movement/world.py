@@ -54,8 +54,9 @@ class Lists(NamedTuple):
     y: Array
     tile_start: Array  # per tile, its first record
     slot: Array  # per id, its record
-    order: Array  # per record, its tile, and then its place in the new order
-    spare: Array
+    tile: Array  # per record
+    source: Array  # while sorting: per record, which one belongs there
+    spare: Array  # one record
     at_gate: Array  # for each block, how many of its people are at a gate, and who
     image_start: Array  # per gate, the first image of those who stand before it
     image_of: Array  # per image, its record

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cosim.arrays import Array, expand_ranges, starts_of
+from cosim.arrays import Array, starts_of
 from cosim.compiled import compiled, compiled_in_place
 from cosim.navigation.air import Air, smoke_on_way
+from cosim.navigation.fields import Fields
 from cosim.navigation.heap import pop, push
 from cosim.navigation.navigator import Navigator
 
@@ -149,36 +150,49 @@ class Routes:
         )
         return found
 
+    def best_per_gate(self, routes: Array, most: int, tolls: Array | None = None) -> Array:
+        """Of the routes that start at each gate, the cheapest few, with any tolls paid."""
+        table = self.table
+        cost, parts = table["rest"][routes] + table["penalty"][routes], routes.copy()
+        while tolls is not None and len(going := np.flatnonzero(parts != NO_ROUTE)):
+            cost[going] += tolls[table["gate"][parts[going]]]
+            parts[going] = table["then"][parts[going]]
+        order = np.lexsort((cost, table["gate"][routes]))
+        gates = table["gate"][routes[order]]
+        return np.asarray(
+            routes[np.sort(order[np.arange(len(order)) - np.searchsorted(gates, gates) < most])]
+        )
+
     def options(self, routes: Array, people: Array, cells: Array) -> Options:
         """Those of the routes that each person can start on from their cell."""
-        navigator = self.navigator
-        route_rooms = navigator.gates["room"][self.table["gate"][routes]]
-        by_room = routes[np.argsort(route_rooms, kind="stable")]
-        start, rooms = (
-            starts_of(route_rooms, len(navigator.room_level)),
-            navigator.fields.cell_room[cells],
-        )
-        owner, place = expand_ranges(start[rooms], start[rooms + 1])
-        route, cells = by_room[place], cells[owner]
-        gate = self.table["gate"][route]
-        distance = cost = navigator.distances(gate, cells) + self.table["rest"][route]
+        navigator, table = self.navigator, self.table
+        route_rooms = navigator.gates["room"][table["gate"][routes]]
+        by_room = routes[np.argsort(route_rooms, kind="stable")].astype(np.int32)
+        start = starts_of(route_rooms, len(navigator.room_level))
+        rooms = navigator.fields.cell_room[cells]
+        rows = int((start[rooms + 1] - start[rooms]).sum())
+        owner, route, distance = np.empty(rows, np.int64), np.empty(rows, np.int32), np.empty(rows)
+        columns, cells = (owner, route, distance), cells.astype(np.int32)
+        _list_options(table, by_room, start, navigator.gates, navigator.fields, cells, columns)
+        if not (reached := np.isfinite(distance)).all():
+            owner, route, distance = owner[reached], route[reached], distance[reached]
+        cost = distance
         if self.air.is_smoky:
-            cost = distance + self.penalties(gate, cells) + self.table["penalty"][route]
-        return Options(people[owner], route, distance, cost).where(np.isfinite(distance))
+            on_way = self.penalties(table["gate"][route], cells[owner])
+            cost = distance + on_way + table["penalty"][route]
+        return Options(people[owner], route, distance, cost)
 
     def cheapest(self, passable: Array, cells: Array, exit: int | None = None) -> Array:
         """From each cell, the best route to any exit or to the given one, or NO_ROUTE."""
         routes = self.shortest(passable)
         if exit is not None:
             routes = routes[self.table["exit"][routes] == exit]
-        onward = self.table["rest"][routes] + self.table["penalty"][routes]
-        best = np.full(len(passable), NO_ROUTE, np.int32)
-        dearest_first = routes[np.argsort(onward, kind="stable")[::-1]]
-        best[self.table["gate"][dearest_first]] = dearest_first
+        routes = self.best_per_gate(routes, 1)
+        routes = routes[np.argsort(self.table["gate"][routes])]
         chosen = np.full(len(cells), NO_ROUTE, np.int32)
         for first in range(0, len(cells), CHUNK):
             part = cells[first : first + CHUNK]
-            options = self.options(best[best != NO_ROUTE], first + np.arange(len(part)), part)
+            options = self.options(routes, first + np.arange(len(part)), part)
             options = options.best(options.cost)
             chosen[options.person] = options.route
         return chosen
@@ -193,6 +207,29 @@ class Routes:
             result[going] &= passable[self.table["gate"][routes[going]]]
             routes[going] = self.table["then"][routes[going]]
         return result
+
+
+@compiled_in_place
+def _list_options(
+    table: Array,
+    by_room: Array,
+    room_start: Array,
+    gates: Array,
+    fields: Fields,
+    cells: Array,
+    columns: tuple[Array, Array, Array],
+) -> None:
+    """Fill in the index into `cells`, the route and its length."""
+    owner, route, distance = columns
+    count = 0
+    for index in range(len(cells)):
+        cell = cells[index]
+        room = fields.cell_room[cell]
+        for place in range(room_start[room], room_start[room + 1]):
+            entry = table[by_room[place]]
+            owner[count], route[count] = index, by_room[place]
+            distance[count] = fields.distance[gates[entry.gate].field + cell] + entry.rest
+            count += 1
 
 
 @compiled_in_place

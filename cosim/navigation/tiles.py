@@ -107,7 +107,13 @@ def tile_at(tiles: Tiles, x: float, y: float) -> int:
 @inlined
 def cell_at(tiles: Tiles, x: float, y: float) -> int:
     """The navigation cell that serves a point on or near the floor, or NO_CELL."""
+    return int(tiles.cell[spot_at(tiles, x, y)])
+
+
+@inlined
+def spot_at(tiles: Tiles, x: float, y: float) -> int:
+    """The index into `tiles.cell` of a point on or near the floor."""
     column, row = np.uint32(x * (1 / CELL)), np.uint32(y * (1 / CELL))
     tile = tiles.rank[row // CELLS_ACROSS * tiles.columns + column // CELLS_ACROSS]
     within = row % CELLS_ACROSS * CELLS_ACROSS + column % CELLS_ACROSS
-    return int(tiles.cell[tile * CELLS_ACROSS**2 + within])
+    return int(tile * CELLS_ACROSS**2 + within)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.scenes import corridor, run, walker
+from support.scenes import corridor, run, two_rooms, walker
 
 import cosim
 
@@ -71,3 +71,25 @@ def test_quickest_does_not_dither(every):
     assert simulation.evacuated == 400
     assert changes.max() <= 2
     assert (changes == 2).mean() < 0.02
+
+
+def test_options_per_gate_keeps_the_cheapest_and_those_that_tolls_make_cheapest():
+    class Looking(cosim.Policy):
+        def decide(self, people):
+            view = self.view
+            tolls = np.zeros(len(view.gate_capacity(1)))
+            tolls[view.routes["gate"][view.routes["then"][view.options(people).route[0]]]] = 100
+            seen.extend(
+                sorted(view.options(people, *paid, per_gate=most).distance)
+                for paid, most in [((), None), ((), 2), ((tolls,), 1)]
+            )
+            super().decide(people)
+
+    seen, scenario = [], two_rooms()
+    scenario["building"]["rooms"]["outer"] = {"rect": [5, 0, 45, 5]}
+    scenario["building"]["exits"] = {
+        f"at-{x}": {"line": [[x, 0], [x + 1, 0]]} for x in (14, 24, 34)
+    }
+    cosim.Simulation(scenario | {"policy": Looking}).run(until=0.05)
+    ways = 4 + np.hypot([9.3, 19.3, 29.3], 2.2)
+    assert seen[:3] == [pytest.approx(ways[:count], abs=0.5) for count in (3, 2, 2)]

@@ -1,5 +1,6 @@
 """Array types and helpers that every layer shares."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -21,3 +22,8 @@ def starts_of(keys: Array, key_count: int) -> Array:
     """Where each key's run begins once `keys` is sorted, with the total as the last entry."""
     counts = np.bincount(keys, minlength=key_count)
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def names_of(things: Iterable[Any]) -> Array:
+    """Names by index, with None for -1."""
+    return np.array([*(thing.name for thing in things), None], object)

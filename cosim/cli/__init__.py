@@ -1,5 +1,6 @@
 """The `cosim` command. Each command imports what it needs, so that `--help` is quick."""
 
+import json
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -162,6 +163,16 @@ def new(
 
 
 @app.command()
+def schema(
+    kind: Annotated[str, typer.Argument(help="scenario, building or study.")] = "scenario",
+) -> None:
+    """Print a JSON Schema, with which an editor completes and checks a file's keys."""
+    from cosim.study.json_schema import json_schema
+
+    print(json.dumps(json_schema(kind), indent=1))
+
+
+@app.command()
 def plot(
     file: Annotated[str, typer.Argument(help="A YAML file, a built-in name or a result folder.")],
     out: Annotated[
@@ -189,6 +200,9 @@ def main() -> None:
         sys.exit(BAD_INPUT)
     except OSError as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(SYSTEM_FAULT)
+    except MemoryError:
+        print("error: out of memory. Try a smaller building or fewer people.", file=sys.stderr)
         sys.exit(SYSTEM_FAULT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

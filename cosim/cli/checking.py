@@ -3,7 +3,7 @@
 from typing import Any
 
 from cosim.building.model import Area, Building, Room
-from cosim.cli.terminal import counted, noting_compilation, overrides_of, print_table, warn
+from cosim.cli.terminal import counted, overrides_of, print_table, setting_up, warn
 from cosim.engine.scenario import Scenario, load
 from cosim.engine.script import Cue
 from cosim.engine.simulation import Simulation
@@ -20,7 +20,7 @@ def check_file(origin: str, seed: int | None, settings: list[str]) -> None:
     if is_study(read_tree(origin, "")[0]):
         _check_study(origin, overrides_of(settings) | ({} if seed is None else {"seed": seed}))
         return
-    with noting_compilation():
+    with setting_up():
         scenario = load(origin, overrides_of(settings))
         start = None if scenario.is_building else Simulation(scenario, seed=seed).snapshot()
         findings = survey(scenario.navigator)
@@ -37,7 +37,7 @@ def check_file(origin: str, seed: int | None, settings: list[str]) -> None:
 
 
 def _check_study(origin: str, overrides: dict[str, Any]) -> None:
-    with noting_compilation():
+    with setting_up():
         study = Study(origin, overrides)
     print(f"{study.name}\n\n{study.outline}")
     _print_some([(name,) for name in study.variants])

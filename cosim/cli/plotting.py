@@ -4,13 +4,14 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from cosim.cli.terminal import noting_compilation, overrides_of, unused_path, warn
+from cosim.cli.terminal import overrides_of, setting_up, unused_path, warn
 from cosim.engine.scenario import load
 from cosim.engine.simulation import Simulation
 from cosim.errors import InputError, Place
 from cosim.report.folders import open_run
 from cosim.report.people import draw_starts, draw_tracks
 from cosim.report.plan import add_legend, part_labels, plan_figure
+from cosim.results.files import replacing
 from cosim.results.stored import read_tracks
 
 _MOST_TRACKS = 2000
@@ -22,7 +23,7 @@ def plot_file(origin: str, out: Path | None, floors: list[str], settings: list[s
         mend = f"End its name with one of: {', '.join(_PICTURES)}."
         raise InputError("this is not a picture's name", mend, place=Place(str(out)))
     folder = Path(origin)
-    with noting_compilation():
+    with setting_up():
         figure = (
             _run_figure(folder, floors)
             if folder.is_dir()
@@ -32,7 +33,8 @@ def plot_file(origin: str, out: Path | None, floors: list[str], settings: list[s
     out = out or unused_path(folder / "tracks" if folder.is_dir() else Path(folder.stem), ".png")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(out, dpi=120)
+        with replacing(out) as partial:
+            figure.savefig(partial, dpi=120)
     except OSError as error:
         cause = f"the picture cannot be written ({error.strerror})"
         raise InputError(cause, "Choose another with --out.", place=Place(str(out))) from None

@@ -8,10 +8,12 @@ from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 
 from cosim.cli.terminal import (
     counted,
+    in_folder,
     noting_compilation,
     overrides_of,
     print_table,
     progress_bar,
+    setting_up,
     unused_path,
     warn,
 )
@@ -28,11 +30,15 @@ def run_scenario(
     threads: int,
     as_json: bool,
 ) -> Path:
-    with noting_compilation():
+    with setting_up():
         scenario = load(origin, overrides_of(settings))
         seed = scenario.spec.seed if seed is None else seed
-        out = out or unused_path(Path("results", f"{Path(origin).stem}-seed{seed}"))
-        simulation = Simulation(scenario, seed=seed, threads=threads, out=out)
+        name = unused_path(Path("results", f"{Path(origin).stem}-seed{seed}")).name
+        # Another command may take that name first.
+        out, simulation = in_folder(
+            out, name, lambda folder: Simulation(scenario, seed=seed, threads=threads, out=folder)
+        )
+    with noting_compilation():
         try:
             result = _run_with_bar(simulation)
         except KeyboardInterrupt:

@@ -1,6 +1,5 @@
 """`cosim study`."""
 
-import itertools
 import json
 from pathlib import Path
 from typing import Any
@@ -9,13 +8,14 @@ from rich.progress import BarColumn, TextColumn, TimeRemainingColumn
 
 from cosim.cli.terminal import (
     counted,
+    in_folder,
     noting_compilation,
     overrides_of,
     print_table,
     progress_bar,
+    setting_up,
     warn,
 )
-from cosim.study.ledger import OtherStudy
 from cosim.study.result import StudyResult
 from cosim.study.study import Study
 
@@ -28,19 +28,12 @@ def run_study(
     settings: list[str],
     as_json: bool,
 ) -> Path:
-    with noting_compilation():
+    with setting_up():
         study = Study(origin, overrides_of(settings))
-        # Without --out, take the first folder that is free or holds this very study.
-        for number in itertools.count(1):
-            folder = out or Path(
-                "results", Path(origin).stem + (f"-{number}" if number > 1 else "")
-            )
-            try:
-                result = _run_with_bar(study, folder, workers, scheduler)
-                break
-            except OtherStudy:
-                if out:
-                    raise
+    with noting_compilation():
+        folder, result = in_folder(
+            out, Path(origin).stem, lambda folder: _run_with_bar(study, folder, workers, scheduler)
+        )
     if as_json:
         print(json.dumps(result.summary, indent=2))
     else:

@@ -1,19 +1,28 @@
 """What the commands share: printing, `--set`, and names for new files."""
 
+import functools
 import itertools
+import os
+import signal
+import socket
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich.cells import cell_len
 
+from cosim.cli import INTERRUPTED
+from cosim.engine.interrupts import handles_ctrl_c
 from cosim.errors import InputError, Place
 from cosim.scenario.document import parse
 
 if TYPE_CHECKING:
     from rich.progress import Progress, ProgressColumn
+
+Done = TypeVar("Done")
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -60,28 +69,72 @@ def overrides_of(settings: list[str]) -> dict[str, Any]:
     return overrides
 
 
+def _numbered(wanted: Path, suffix: str = "") -> Iterator[Path]:
+    numbers = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    return (wanted.with_name(f"{wanted.name}{number}{suffix}") for number in numbers)
+
+
 def unused_path(wanted: Path, suffix: str = "") -> Path:
     """The path, or the first numbered one after it, that does not exist."""
-    numbers = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
-    paths = (wanted.with_name(f"{wanted.name}{number}{suffix}") for number in numbers)
-    return next(path for path in paths if not path.exists())
+    return next(path for path in _numbered(wanted, suffix) if not path.exists())
+
+
+def in_folder(out: Path | None, name: str, work: Callable[[Path], Done]) -> tuple[Path, Done]:
+    """Work in `out`, or else in the first folder of this name under results/ that it accepts."""
+    from cosim.results.folder import FolderTaken
+
+    for folder in [out] if out else _numbered(Path("results", name)):
+        try:
+            return folder, work(folder)
+        except FolderTaken:
+            if out:
+                raise
+    raise AssertionError
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """Around work that leaves nothing to save, and whose compiled parts do not heed Ctrl-C."""
+    if not handles_ctrl_c():
+        with noting_compilation():
+            yield
+        return
+    listening, signalled = socket.socketpair()
+
+    def leave() -> None:
+        while signals := listening.recv(64):
+            if signal.SIGINT in signals:
+                os._exit(INTERRUPTED)
+
+    signalled.setblocking(False)
+    before = signal.set_wakeup_fd(signalled.fileno())
+    (watching := threading.Thread(target=leave, daemon=True)).start()
+    try:
+        with noting_compilation():
+            yield
+    finally:
+        signal.set_wakeup_fd(before)
+        signalled.close()
+        watching.join()
+        listening.close()
 
 
 @contextmanager
 def noting_compilation() -> Iterator[None]:
-    """Say so if Numba starts to compile, as the wait would otherwise look like a hang."""
+    """Say so once if Numba starts to compile, as the wait would otherwise look like a hang."""
     from numba.core import event
 
     class Notice(event.Listener):
-        given = False
-
         def on_start(self, _: object) -> None:
-            if not self.given:
-                print("Compiling; later runs start at once.", file=sys.stderr)
-            self.given = True
+            _say_compiling()
 
         def on_end(self, _: object) -> None:
             pass
 
     with event.install_listener("numba:compile", Notice()):
         yield
+
+
+@functools.cache
+def _say_compiling() -> None:
+    print("Compiling; later runs start at once.", file=sys.stderr)

@@ -5,7 +5,7 @@ These are the paper's indices, not validated predictions of injury.
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.arrays import Array, names_of
 from cosim.crowd.streams import generator
 from cosim.engine.clock import PERCEPTION, Steps
 from cosim.engine.observer import Observer
@@ -65,7 +65,7 @@ class Anxiety:
 
     def risk_table(self) -> Table:
         rows = np.concatenate(self._rows)
-        names = np.array([room.name for room in self._world.building.rooms], object)
+        names = names_of(self._world.building.rooms)
         return {
             name: names[rows[name]] if name == "room" else rows[name] for name in _RISK.names or ()
         }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from cosim.arrays import Array, starts_of
+from cosim.arrays import Array, names_of, starts_of
 from cosim.building.model import Building
 from cosim.building.zones import Zone, zone_of
 from cosim.engine.clock import RECORDING, Steps
@@ -194,7 +194,7 @@ class Measurement:
                 "last": ends[1],
                 "flow": steady_flow(own),
             }
-        rooms = np.array([*(room.name for room in building.rooms), None], object)
+        rooms = names_of(building.rooms)
         table = {
             "time": rows["time"],
             "id": rows["id"].astype(np.int64),
@@ -254,8 +254,8 @@ class Measurement:
         levels = self._world.navigator.room_level[room]
         x, y = building.to_plan(levels, crowding.plots.centre[used]).T
         table = {
-            "floor": np.array([level.name for level in building.levels], object)[levels],
-            "room": np.array([place.name for place in building.rooms], object)[room],
+            "floor": names_of(building.levels)[levels],
+            "room": names_of(building.rooms)[room],
             "x": x,
             "y": y,
             "peak_density": totals["peak"].astype(float),

@@ -10,7 +10,7 @@ import shapely
 import simpy
 from shapely.geometry.base import BaseGeometry as Geometry
 
-from cosim.arrays import Array
+from cosim.arrays import Array, names_of
 from cosim.building.model import Building
 from cosim.building.zones import Zone, zone_of
 from cosim.crowd.state import NO_GATE
@@ -97,10 +97,10 @@ class Observer:
 
     def floor(self, people: Array) -> Array:
         """The names of their floors; on a stair, of the stair."""
-        return _names(self._world.building.levels)[self._world.levels_of(people)]
+        return names_of(self._world.building.levels)[self._world.levels_of(people)]
 
     def room(self, people: Array) -> Array:
-        return _names(self._world.building.rooms)[self._world.rooms_of(people)]
+        return names_of(self._world.building.rooms)[self._world.rooms_of(people)]
 
     def group(self, people: Array) -> Array:
         crowd = self._world.crowd
@@ -108,7 +108,7 @@ class Observer:
 
     def exit(self, people: Array) -> Array:
         """The names of the exits that they head for, or None."""
-        return _names(self._world.building.openings)[self._world.crowd.get("goal", people)]
+        return names_of(self._world.building.openings)[self._world.crowd.get("goal", people)]
 
     def desired_speed(self, people: Array) -> Array:
         """In m/s, on the level and in clear air."""
@@ -212,11 +212,6 @@ class Observer:
 @functools.lru_cache(maxsize=256)
 def _zone(keys: str, building: Building) -> Zone:
     return zone_of(ZoneSpec.model_validate_json(keys), building)
-
-
-def _names(things: Iterable[Any]) -> Array:
-    """Names by index, with None for -1."""
-    return np.array([*(thing.name for thing in things), None], object)
 
 
 def as_ids(people: Array) -> Array:

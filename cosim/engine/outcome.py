@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.arrays import Array, names_of
 from cosim.engine.anxiety import Anxiety
 from cosim.engine.ending import STALL_TIME, stalled_among, unalerted_among
 from cosim.engine.knowledge import SOURCES
@@ -57,7 +57,7 @@ def _people(world: World, inside: Array, trapped: Array, anxiety: Anxiety | None
     crowd, building, traits = world.crowd, world.building, world.crowd.traits
     outcome = np.where(np.isnan(crowd.get("exit_time")), "inside", "evacuated").astype(object)
     outcome[trapped], outcome[crowd.get("fallen") > 0] = "trapped", "fallen"
-    floors = np.array([level.name for level in building.levels], object)
+    floors = names_of(building.levels)
     end_floor, end = np.full(crowd.size, None), np.full((crowd.size, 2), np.nan)
     end_floor[inside], end[inside] = floors[world.levels_of(inside)], world.plan_points(inside)
     entered = ~np.isnan(traits["entry_time"])
@@ -66,7 +66,7 @@ def _people(world: World, inside: Array, trapped: Array, anxiety: Anxiety | None
         "id": np.arange(crowd.size),
         "group": np.array(crowd.group_names, object)[traits["group"]],
         "outcome": outcome,
-        "exit": _opening_names(world)[crowd.get("exit")],
+        "exit": names_of(world.building.openings)[crowd.get("exit")],
         "exit_time": crowd.get("exit_time"),
         "distance": crowd.get("walked"),
         "entry_time": traits["entry_time"],
@@ -99,7 +99,7 @@ def _table(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
 
 def _decisions(world: World) -> Table:
     times, people, exits = (np.concatenate(column) for column in zip(*world.decisions, strict=True))
-    return {"time": times, "id": people, "exit": _opening_names(world)[exits]}
+    return {"time": times, "id": people, "exit": names_of(world.building.openings)[exits]}
 
 
 def _knowledge(world: World) -> Table:
@@ -107,16 +107,12 @@ def _knowledge(world: World) -> Table:
     return {
         "time": lessons["time"],
         "id": lessons["id"].astype(np.int64),
-        "about": _opening_names(world)[lessons["opening"]],
+        "about": names_of(world.building.openings)[lessons["opening"]],
         "state": np.array(["closed", "open"], object)[lessons["is_open"].astype(int)],
         "source": np.array(SOURCES, object)[lessons["source"]],
         "hops": lessons["hops"].astype(np.int64),
         "age": lessons["age"],
     }
-
-
-def _opening_names(world: World) -> Array:
-    return np.array([*(opening.name for opening in world.building.openings), None], object)
 
 
 def _tenability(world: World, inside: Array) -> dict[str, dict[str, float | None]] | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cosim.arrays import Array
+from cosim.arrays import Array, names_of
 from cosim.building.model import Building
 from cosim.crowd.state import WALKING, Crowd
 from cosim.movement.kernel import Kernel
@@ -61,7 +61,7 @@ def rehearse(
     rows = rows[~np.isnan(crowd.get("exit_time"))[rows[:, 0].astype(int)]]
     walker, cell, gate = rows[:, [0, 3, 4]].astype(np.int64).T
     room = navigator.fields.cell_room[cell]
-    names = np.array([place.name for place in building.rooms], object)
+    names = names_of(building.rooms)
     return Tracks(
         walker, building.to_plan(navigator.room_level[room], rows[:, 1:3]), names[room], gate
     )

@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -18,7 +19,7 @@ from cosim.engine.clock import TACTICAL, Steps
 from cosim.engine.controls import Controls
 from cosim.engine.ending import dead_end, is_over
 from cosim.engine.guidance import Guidance
-from cosim.engine.interrupts import deferred_interrupt
+from cosim.engine.interrupts import Interrupt
 from cosim.engine.measurement import Measurement
 from cosim.engine.observer import Observer
 from cosim.engine.outcome import result_of
@@ -142,25 +143,20 @@ class Simulation(Controls):
         if until is not None or clock.has_users_events():
             self._leave_dead_end()
         pause = round(min(math.inf if time is None else time, limit), 9)
-        with deferred_interrupt() as interrupt:
+        with (interrupt := Interrupt()).deferred():
             if not self._ended or self._result is None:
-                with self._guarded():
-                    while not (self._ended or interrupt.is_set() or (stop and stop.processed)):
+                with self._guarded(), interrupt.breakable():
+                    while not (self._ended or interrupt.is_pressed or (stop and stop.processed)):
                         if not self._next(pause):
                             break
                         if progress:
                             progress(self)
-                status = self._ended or ("interrupted" if interrupt.is_set() else "paused")
-                self._result = result_of(
-                    self._world,
-                    status,
-                    self._measurement,
-                    self._anxiety,
-                    self._folder.path if self._folder else None,
-                )
+                self._has_failed = interrupt.is_forced
+                status = self._ended or ("interrupted" if interrupt.is_pressed else "paused")
+                self._result = self._result_as(status, self._folder.path if self._folder else None)
                 if self._folder:
                     self._folder.write(self._result, self._trajectories)
-        if interrupt.is_set():
+        if interrupt.is_pressed:
             raise KeyboardInterrupt
         if self._ended == "complete" and time is not None:
             # As in SimPy, the clock reaches `until`, though the result is already final.
@@ -174,9 +170,7 @@ class Simulation(Controls):
 
     def snapshot(self) -> Result:
         """The result as it stands, without running or writing anything."""
-        return result_of(
-            self._world, self._ended or "paused", self._measurement, self._anxiety, None
-        )
+        return self._result_as(self._ended or "paused", None)
 
     def fork(self, *, out: str | os.PathLike[str] | None = None) -> "Simulation":
         """An independent copy of this moment. Making it takes as long as the run so far took."""
@@ -188,6 +182,9 @@ class Simulation(Controls):
             replay(self._journal, self._world, fork._world, fork._call)
         fork._ended = self._ended
         return fork
+
+    def _result_as(self, status: Status, folder: Path | None) -> Result:
+        return result_of(self._world, status, self._measurement, self._anxiety, folder)
 
     def _act(self, **keys: Any) -> None:
         with blaming_users_code():
@@ -216,7 +213,8 @@ class Simulation(Controls):
     def _guarded(self, *, fatal: bool = True) -> Iterator[None]:
         """Around anything that may run a user's code. After a `fatal` error there is no result."""
         if self._has_failed:
-            raise InputError("this run has failed, and cannot go on", "Start a new one.")
+            cause = "this run failed or was broken off within an event, and cannot go on"
+            raise InputError(cause, "Start a new one.")
         token = _running.set(self)
         try:
             with blaming_users_code():
@@ -228,11 +226,14 @@ class Simulation(Controls):
             _running.reset(token)
 
     def _next(self, pause: float) -> bool:
-        """Move on to the next event and process it. False if the pause or the end comes first."""
+        """Move towards the next event, and process it. False at the pause or the end."""
         world, clock, kernel = self._world, self._world.clock, self._world.kernel
         time = min(clock.peek(), pause)
-        kernel.advance_to(clock.step_at(time))
+        kernel.advance_to(min(due := clock.step_at(time), kernel.step + kernel.steps_at_once))
         end = round(kernel.step * kernel.dt, 9)
+        if kernel.inside and kernel.step < due:
+            clock.move_to(end)
+            return True
         if not kernel.inside and end <= time and is_over(world, self._script):
             clock.move_to(end)
             self._ended = "complete"
@@ -257,6 +258,7 @@ class Simulation(Controls):
 
     def _open_folder(self, out: str | os.PathLike[str]) -> None:
         world, keys = self._world, self.scenario.to_dict() | {"seed": self._world.seed}
+        world.kernel.compile()  # now, so that Ctrl-C is never kept waiting once there is a folder
         self._folder = ResultFolder(out, *portable(keys, self.scenario.inputs.files))
         if world.spec.record.fps:
             names = [level.name for level in world.building.levels]

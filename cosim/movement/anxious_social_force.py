@@ -21,6 +21,7 @@ from cosim.movement.teamwork import Member
 from cosim.movement.world import Lists, Site
 from cosim.navigation.navigator import Navigator
 from cosim.scenario.risk_spec import RiskWeights
+from cosim.scenario.schema import Also
 from cosim.scenario.values import Number, Positive, Seconds, Share
 
 _SHUNNED_WITHIN = 2.5  # m between centres
@@ -44,7 +45,7 @@ class AnxiousSocialForce(SocialForce):
     full_visibility: Annotated[Positive, Field(le=1000)] = 30.0
     spread: Annotated[Number, Field(ge=0, le=0.3)] = 0.1
     """The standard deviation of the personal factor e."""
-    weights: RiskWeights = RiskWeights()
+    weights: Annotated[RiskWeights, Also("string")] = RiskWeights()
     fall_force: Annotated[Positive, Field(le=1e6)] = 6000.0
     """People fall when contact forces add up to more newtons than this for `fall_after` seconds."""
     fall_after: Seconds = 3.0

@@ -17,6 +17,7 @@ from cosim.navigation.routes import Routes
 from cosim.navigation.tiles import WALL_REACH
 
 PEOPLE_PER_THREAD = 2500  # with fewer, waiting for each other costs threads what they gain
+_WORK_AT_ONCE = 600_000  # people times steps
 
 
 class Kernel:
@@ -44,6 +45,11 @@ class Kernel:
     @property
     def inside(self) -> int:
         return int(self._tally["inside"])
+
+    @property
+    def steps_at_once(self) -> int:
+        """How many steps take about a quarter of a second, during which Ctrl-C must wait."""
+        return max(_WORK_AT_ONCE // (self._substeps * max(self.inside, 1)), 1)
 
     @property
     def passages(self) -> Array:
@@ -98,8 +104,14 @@ class Kernel:
 
     def advance_to(self, step: int) -> None:
         """Take steps up to the given one, or until nobody is inside."""
-        if self.step >= step or not self.inside:
-            return
+        if self.step < step and self.inside:
+            self._advance(step)
+
+    def compile(self) -> None:
+        """Make the machine code, or load it, without taking a step."""
+        self._advance(0)
+
+    def _advance(self, step: int) -> None:
         if self._lists.slot is not self._crowd.slot:
             self._allocate()
         navigator, span = (

@@ -39,9 +39,11 @@ def together(work: Callable[[Member], None], team: list[Member]) -> None:
     helpers = [threading.Thread(target=work, args=(member,), daemon=True) for member in team[1:]]
     for helper in helpers:
         helper.start()
-    work(team[0])
-    for helper in helpers:
-        helper.join()
+    try:
+        work(team[0])
+    finally:
+        for helper in helpers:
+            helper.join()
 
 
 @inlined

@@ -16,6 +16,7 @@ from cosim.errors import InputError, Place
 from cosim.report.folders import folder_of, spec_of
 from cosim.report.plan import part_labels, plan_figure
 from cosim.report.sampling import row_count, sample
+from cosim.results.files import replacing
 from cosim.results.result import Result
 
 _FILM_FPS, _MOST_FRAMES, _WIDTH = 10, 300, 960
@@ -28,8 +29,8 @@ def animate(result: Result, path: str | os.PathLike[str]) -> Path:
         raise InputError(
             "this is not a film's name", "End it in .gif or .mp4.", place=Place(str(path))
         )
-    partial, frames = path.with_name(f"{path.stem}.partial{path.suffix}"), _frames(result)
-    try:
+    frames = _frames(result)
+    with replacing(path) as partial:
         if path.suffix.lower() == ".gif":
             first = next(frames)
             first.save(
@@ -37,9 +38,7 @@ def animate(result: Result, path: str | os.PathLike[str]) -> Path:
             )
         else:
             _write_mp4(frames, partial)
-        return partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    return path
 
 
 def _write_mp4(frames: Iterator[Image.Image], path: Path) -> None:

@@ -1,5 +1,6 @@
 """A run's trajectories in other tools' formats."""
 
+import errno
 import re
 import sqlite3
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from cosim.building.model import Level
 from cosim.errors import InputError, Place, require_known
 from cosim.report.animation import animate
 from cosim.report.folders import open_run, spec_of
-from cosim.results.files import write_csv
+from cosim.results.files import replacing, write_csv
 from cosim.results.folder import unwritable
 from cosim.results.stored import read_tracks, require_tracks
 
@@ -60,10 +61,12 @@ def export(folder: Path, kind: str, out: Path) -> list[Path]:
 def _write_floors(folder: Path, kind: str, floors: list[Level], paths: list[Path]) -> None:
     fps = spec_of(folder).record.fps
     for floor, path in zip(floors, paths, strict=True):
-        (partial := path.with_name(f"{path.name}.partial")).unlink(missing_ok=True)
         tracks = read_tracks(folder, [("floor", "==", floor.name)]).sort_values(["id", "frame"])
-        _BY_FLOOR[kind][1](partial, tracks, floor, fps)
-        partial.replace(path)
+        with replacing(path) as partial:
+            try:
+                _BY_FLOOR[kind][1](partial, tracks, floor, fps)
+            except sqlite3.OperationalError as error:
+                raise OSError(errno.EIO, str(error)) from None
 
 
 def _write_archive(path: Path, tracks: "pd.DataFrame", floor: Level, fps: float) -> None:

@@ -1,5 +1,6 @@
 """The folder of a run's files."""
 
+import errno
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,9 +9,9 @@ from typing import Any
 import yaml
 
 from cosim.errors import InputError, Place
-from cosim.results.files import write_csv, write_json
+from cosim.results.files import replacing, whole, write_columns, write_json
 from cosim.results.result import Result
-from cosim.results.trajectories import TrajectoryWriter
+from cosim.results.trajectories import PARTIAL, TrajectoryWriter
 
 SCENARIO = "scenario.yaml"
 SUMMARY = "summary.json"
@@ -20,6 +21,14 @@ TABLES = ("people", "events", "knowledge", "decisions", "crossings", "occupancy"
 OPTIONAL_TABLES = ("risk", "smoke", "blocks")
 TRAJECTORIES = "trajectories.parquet"
 _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+class FolderTaken(InputError):
+    """The folder holds something else."""
+
+    def __init__(self, folder: Path, cause: str, mend: str = "") -> None:
+        mend = mend or "Choose another folder, or remove this one first."
+        super().__init__(cause, mend, place=Place(str(folder)))
 
 
 class ResultFolder:
@@ -38,22 +47,27 @@ class ResultFolder:
         )
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            for name in (*results, *(f"{name}.partial" for name in results), *inputs):
+            for name in (*results, TRAJECTORIES + PARTIAL, *inputs):
                 if os.path.lexists(self.path / name):
                     raise self._taken(name)
             # Creating this file claims the folder, even against a run that starts at this moment.
-            store_scenario(self.path, scenario, inputs, "x")
+            (self.path / SCENARIO).touch(exist_ok=False)
         except OSError as error:
             if isinstance(error, FileExistsError) and self.path.is_dir():
-                raise self._taken(Path(error.filename).name) from None
+                raise self._taken(SCENARIO) from None
             raise unwritable(self.path, error) from None
+        try:
+            if (self.path / MANIFEST).exists():  # a study that started at this moment
+                raise self._taken(MANIFEST)
+            store_scenario(self.path, scenario, inputs)
+        except BaseException:
+            (self.path / SCENARIO).unlink()
+            raise
         self.path = self.path.resolve()
 
-    def _taken(self, name: str) -> InputError:
-        return InputError(
-            f"the folder already holds '{name}', which a run would overwrite",
-            "Choose another folder, or remove this one first.",
-            place=Place(str(self.path)),
+    def _taken(self, name: str) -> FolderTaken:
+        return FolderTaken(
+            self.path, f"the folder already holds '{name}', which a run would overwrite"
         )
 
     def trajectories(self, floor_names: list[str], further: list[str]) -> TrajectoryWriter:
@@ -64,27 +78,25 @@ class ResultFolder:
         if trajectories:
             trajectories.publish()
         for name, table in result._tables.items():
-            rows = zip(*(column.tolist() for column in table.values()), strict=True)
-            write_csv(self.path / f"{name}.csv", list(table), rows)
+            write_columns(self.path / f"{name}.csv", table)
         write_json(self.path / SUMMARY, result.summary)
 
 
-def store_scenario(
-    folder: Path, scenario: dict[str, Any], inputs: Mapping[str, bytes], mode: str
-) -> None:
-    with (folder / SCENARIO).open(mode, encoding="utf-8") as file:
-        style: dict[str, Any] = {
-            "sort_keys": False,
-            "allow_unicode": True,
-            "default_flow_style": None,
-        }
-        yaml.dump(scenario, file, _Dumper, **style)
+def store_scenario(folder: Path, scenario: dict[str, Any], inputs: Mapping[str, bytes]) -> None:
     for name, content in inputs.items():
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_bytes(content)
+        with replacing(folder / name) as partial:
+            partial.write_bytes(content)
+    with whole(folder / SCENARIO) as file:
+        yaml.dump(
+            scenario, file, _Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+        )
 
 
-def unwritable(folder: Path, error: OSError) -> InputError:
+def unwritable(folder: Path, error: OSError) -> Exception:
+    """Bad input, unless the fault is the system's."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+        return error
     reason = "it is a file" if folder.is_file() else error.strerror
     cause = f"results cannot be written here ({reason})"
     return InputError(cause, "Choose another folder.", place=Place(str(folder)))

@@ -1,13 +1,15 @@
 """Reading a result folder back."""
 
 import json
+import operator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cosim.errors import InputError, Place
 from cosim.results.files import GUARD
 from cosim.results.folder import SUMMARY, TRAJECTORIES
-from cosim.scenario.values import FORMAT
+from cosim.scenario.document import Source
+from cosim.scenario.values import require_known_format
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,12 +45,11 @@ def read_json(path: Path) -> dict[str, Any]:
     """One of cosim's own files, of a format that this version knows."""
     try:
         content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-        newer = content["format"] > FORMAT
+        number = operator.index(content["format"])
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         raise damaged(path) from None
-    if newer:
-        cause = f"this version of cosim reads format {FORMAT}, not format {content['format']}"
-        raise InputError(cause, "Upgrade cosim.", place=Place(str(path)))
+    with Source({(): Place(str(path))}).locating():
+        require_known_format(number)
     return content
 
 

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from cosim.arrays import Array
+from cosim.results.files import publish
 
+PARTIAL = ".partial"
 _BLOCK_ROWS = 200_000
 
 
@@ -14,7 +16,7 @@ class TrajectoryWriter:
     """Writes under a temporary name, so that a file with the real name is always whole."""
 
     def __init__(self, path: Path, floor_names: list[str], further: list[str]) -> None:
-        self._path, self._partial = path, path.with_name(path.name + ".partial")
+        self._path, self._partial = path, path.with_name(path.name + PARTIAL)
         self._floor_names, self.further = floor_names, further
         self._frames: list[tuple[Array, ...]] = []
         self._rows = 0
@@ -37,10 +39,11 @@ class TrajectoryWriter:
         if self._frames or self._writer or not self._published:
             self._write_block()
             self._writer.close()
-            self._partial.replace(self._path)
+            publish(self._partial, self._path)
             self._writer, self._published = None, True
 
     def _write_block(self) -> None:
+        frames, self._frames, self._rows = self._frames, [], 0
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -63,10 +66,9 @@ class TrajectoryWriter:
                 with pq.ParquetFile(self._path) as earlier:
                     for batch in earlier.iter_batches(_BLOCK_ROWS):
                         self._writer.write_batch(batch)
-        if self._rows:
-            columns = [np.concatenate(parts) for parts in zip(*self._frames, strict=True)]
+        if frames:
+            columns = [np.concatenate(parts) for parts in zip(*frames, strict=True)]
             columns[len(numbers)] = pa.array(self._floor_names, pa.string()).take(
                 columns[len(numbers)]
             )
             self._writer.write_table(pa.table(columns, schema=schema))
-        self._frames, self._rows = [], 0

@@ -25,6 +25,7 @@ from cosim.scenario.values import (
 
 ONLY_FLOOR = "ground"
 REFERENCE_SPEED = 1.34  # m/s
+_JUPEDSIM_LAYERS = {"walkablearea": "walkable", "distributions": "areas"}
 
 Rect = Annotated[
     tuple[Coordinate, Coordinate, Coordinate, Coordinate], sized("[x0, y0, x1, y1]", 4)
@@ -93,14 +94,14 @@ class LayersSpec(Spec):
     doors: Names | None = None
     exits: Names | None = None
     areas: Names | None = None
+    further_keys = tuple(_JUPEDSIM_LAYERS)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
         if not isinstance(data, Mapping):
             return data
-        jupedsim_names = {"walkablearea": "walkable", "distributions": "areas"}
         return {
-            name if jupedsim_names.get(name) in data else jupedsim_names.get(name, name): layers
+            name if _JUPEDSIM_LAYERS.get(name) in data else _JUPEDSIM_LAYERS.get(name, name): layers
             for name, layers in data.items()
         }
 
@@ -110,6 +111,7 @@ class PlanSpec(Spec):
     units: Literal["m", "cm", "mm", "in", "ft", "degrees"] | None = None
     layers: LayersSpec = LayersSpec()
     find_doors: bool | None = None
+    short_forms = ("string",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -157,6 +159,7 @@ class BuildingSpec(_Layout):
     name: str | None = None
     floors: Annotated[dict[Name, FloorSpec], Field(min_length=1)] | None = None
     stairs: dict[Name, StairSpec] = {}
+    short_forms = ("string",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 from cosim.errors import InputError, listed
 from cosim.scenario import limits
 from cosim.scenario.people_spec import Choice, GroupSpec, Placed, Speed, ZoneSpec
-from cosim.scenario.schema import Spec
+from cosim.scenario.schema import Also, Spec
 from cosim.scenario.values import (
     Count,
     Distribution,
@@ -36,6 +36,7 @@ Visibility = Annotated[
     Number,
     Field(ge=0.01),
     BeforeValidator(_clear_or_number),
+    Also("string"),
     PlainSerializer(lambda metres: "clear" if metres >= CLEAR else metres),
 ]
 _Sample = Annotated[tuple[Seconds, Visibility], sized("[time, visibility]", 2)]
@@ -79,6 +80,7 @@ class Message(Audience):
 
 class AnnounceSpec(Message):
     about: Names | None = None
+    short_forms = ("boolean", "string", "number", "array")
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -89,6 +91,7 @@ class AnnounceSpec(Message):
 
 class DirectSpec(Message):
     to: Name
+    short_forms = ("string", "number")
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -109,6 +112,7 @@ class ChangeSpec(Audience):
 class FallSpec(Audience):
     count: Annotated[Count, Field(ge=1)] = 1
     down_for: Seconds | None = Field(default=None, alias="for")
+    short_forms = ("integer",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -122,6 +126,7 @@ class AddSpec(GroupSpec):
 
 class NoiseSpec(Placed):
     level: Annotated[Number, Field(ge=0, le=150)]  # dB
+    short_forms = ("number",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -136,8 +141,12 @@ class NoiseSpec(Placed):
 
 class SmokeSpec(Placed):
     visibility: Visibility | None = None
-    series: Annotated[list[_Sample], sized("[[time, visibility], ...]", 1, math.inf)] | None = None
+    series: (
+        Annotated[list[_Sample], sized("[[time, visibility], ...]", 1, math.inf), Also("string")]
+        | None
+    ) = None
     spread: Annotated[Number, Field(gt=0, le=10)] | None = None  # m/s
+    further_keys = ("column",)
 
     @model_validator(mode="after")
     def _one_course(self) -> Self:

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, model_validator
 from cosim.errors import listed
 from cosim.scenario import limits
 from cosim.scenario.building_spec import ShapeSpec
-from cosim.scenario.schema import Spec
+from cosim.scenario.schema import Also, Spec
 from cosim.scenario.values import (
     Count,
     Distribution,
@@ -61,6 +61,9 @@ class Placed(Spec):
 class ZoneSpec(Placed):
     """A place alone: `true` for everywhere, names, a shape, or the keys."""
 
+    short_forms = ("string", "number", "boolean", "array")
+    further_keys = tuple(ShapeSpec.model_fields)
+
     @classmethod
     def long_form(cls, data: Any) -> Any:
         if isinstance(data, Mapping):
@@ -73,7 +76,9 @@ class ZoneSpec(Placed):
 class GroupSpec(Placed):
     count: Annotated[Count, Field(le=limits.PEOPLE)] | None = None
     density: Annotated[Number, Field(ge=0, le=100)] | None = None
-    positions: Annotated[list[Point], sized("[[x, y], ...]", 1, math.inf)] | None = None
+    positions: (
+        Annotated[list[Point], sized("[[x, y], ...]", 1, math.inf), Also("string")] | None
+    ) = None
     profile: Name = "adult"
     speed: Speed | None = None
     radius: Annotated[Distribution, within(0.1, 0.6, "m")] | None = None
@@ -81,7 +86,9 @@ class GroupSpec(Placed):
     premovement: TimeDistribution = Distribution(value=0)
     pessimism: Annotated[Distribution, within(0.0, 1.0, "")] = Distribution(uniform=(0, 1))
     exit: Name | None = None
-    knows: Annotated[list[Name], sized("a list of exits", 0, math.inf)] | None = None
+    knows: Annotated[list[Name], sized("a list of exits", 0, math.inf), Also("string")] | None = (
+        None
+    )
     policy: Choice | None = None
 
     @classmethod

@@ -1,6 +1,7 @@
 """From a path, a built-in name or a mapping to checked keys and the files that they name."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,7 @@ from cosim.scenario.overrides import override
 from cosim.scenario.scenario_spec import ScenarioSpec
 from cosim.scenario.tables import Rows, read_positions, read_risk_factors, read_visibilities
 from cosim.scenario.text import decode, read_bytes
+from cosim.scenario.values import require_known_format
 
 Origin = str | os.PathLike[str] | Mapping[str, Any]
 INPUT_FOLDER = "inputs"
@@ -141,6 +143,7 @@ class _Reader:
             self.source = Source(dict(origin.source.places))
             return self.start(origin.value, default_name)
         if isinstance(origin, Mapping):
+            _refuse_other_format(origin, self.source)
             return plain(origin), default_name
         with self.source.locating():
             path = _or_builtin(os.fspath(origin), self.path((), os.fspath(origin)))
@@ -162,6 +165,7 @@ class _Reader:
                 "Start from 'cosim new NAME'. A plan goes under a building's key 'plan'.",
                 place=Place(str(path), 1),
             )
+        _refuse_other_format(tree, source)
         return tree, source
 
     def inline_building(self, tree: dict[str, Any]) -> None:
@@ -247,6 +251,13 @@ class _Reader:
             name = f"{INPUT_FOLDER}/{len(self.inputs.files)}-{Path(name).name}"
         self.inputs.paths.setdefault(name, str(path))
         return name
+
+
+def _refuse_other_format(tree: Mapping[str, Any], source: Source) -> None:
+    """Before anything else, as a newer format may have keys that this version would call wrong."""
+    if re.fullmatch(r"[0-9]{1,9}", number := str(tree.get("format"))):
+        with source.locating("format"):
+            require_known_format(int(number))
 
 
 def _inherited(added: dict[str, Any], group: dict[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from cosim.scenario.values import (
 
 class RecordSpec(Spec):
     fps: Annotated[Number, Field(ge=0, le=1000)] = 10.0
+    short_forms = ("boolean",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -36,6 +37,7 @@ class RecordSpec(Spec):
 class WordOfMouthSpec(Spec):
     range: Annotated[Positive, Field(le=30)] = 3.0
     delay: Annotated[Seconds, Field(ge=0.05)] = 1.0
+    short_forms = ("boolean",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:

@@ -1,12 +1,22 @@
 """The base of every checked mapping, and pydantic's findings turned into plain messages."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from cosim.errors import InputError, listed, suggestion
+
+
+class Also:
+    """Tells the JSON Schema of the further JSON types that a value may be written as."""
+
+    def __init__(self, *types: str) -> None:
+        self.types = types
+
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [handler(core), {"type": list(self.types)}]}
 
 
 class Spec(BaseModel):
@@ -15,6 +25,22 @@ class Spec(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
+
+    short_forms: ClassVar[tuple[str, ...]] = ()
+    """The JSON types that may stand in place of the mapping."""
+    further_keys: ClassVar[tuple[str, ...]] = ()
+    """Those that are turned into others before the mapping is checked."""
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> Any:
+        keys = handler.resolve_ref_schema(schema := handler(core))
+        if "properties" in keys:
+            keys["properties"] |= {name: {} for name in cls.further_keys}
+            if cls.short_forms:
+                forms = [dict(keys), {"type": list(cls.short_forms)}]
+                keys.clear()
+                keys["anyOf"] = forms
+        return schema
 
     @classmethod
     def checked(cls, data: Any) -> Self:

@@ -31,6 +31,7 @@ class RunsSpec(Spec):
     precision: Annotated[Share, Field(gt=0)] = 0.02
     min: Runs = 10
     max: Runs = 200
+    short_forms = ("integer", "string")
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
@@ -52,16 +53,19 @@ class RunsSpec(Spec):
 class ClosingSpec(Spec):
     at: Seconds = 0.0
     announce: bool = True
+    short_forms = ("boolean",)
 
 
 class BoundSpec(Spec):
     specific_flow: Annotated[Positive, Field(le=20)] = 1.3
+    short_forms = ("boolean",)
 
 
 class RangeSpec(Spec):
     low: Number = Field(alias="from")
     high: Number = Field(alias="to")
     step: Positive | None = None
+    short_forms = ("array",)
 
     @classmethod
     def long_form(cls, data: Any) -> Any:

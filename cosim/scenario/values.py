@@ -5,11 +5,18 @@ import re
 from collections.abc import Callable, Mapping, Set
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_serializer, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    WithJsonSchema,
+    model_serializer,
+    model_validator,
+)
 
 from cosim.errors import InputError
 from cosim.scenario import limits
-from cosim.scenario.schema import Spec, shown
+from cosim.scenario.schema import Also, Spec, shown
 
 FORMAT = 1
 
@@ -77,7 +84,7 @@ def _name(text: str) -> str:
     return text.strip()
 
 
-def _known_format(number: int) -> int:
+def require_known_format(number: int) -> int:
     if number != FORMAT:
         raise InputError(
             f"this version of cosim reads format {FORMAT}, not format {number}",
@@ -104,16 +111,22 @@ def sized(form: str, least: int, most: float | None = None) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-Name = Annotated[str, AfterValidator(_name)]
+Name = Annotated[str, AfterValidator(_name), WithJsonSchema({"type": ["string", "number"]})]
 Names = Annotated[
-    list[Name], sized("a name or a list of names", 1, math.inf), BeforeValidator(_one_or_many)
+    list[Name],
+    sized("a name or a list of names", 1, math.inf),
+    BeforeValidator(_one_or_many),
+    Also("string", "number"),
 ]
 Number = Annotated[float, BeforeValidator(_number)]
+_Amount = Annotated[Number, Also("string")]  # a time may have its unit
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Count = Annotated[int, Field(ge=0), BeforeValidator(_whole_number)]
-Seconds = Annotated[float, Field(ge=0, le=limits.SECONDS), BeforeValidator(seconds_in)]
-Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share)]
-Format = Annotated[int, AfterValidator(_known_format)]
+Seconds = Annotated[
+    float, Field(ge=0, le=limits.SECONDS), BeforeValidator(seconds_in), Also("string")
+]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_share), Also("string")]
+Format = Annotated[int, AfterValidator(require_known_format)]
 Coordinate = Annotated[
     float, Field(ge=-limits.COORDINATE, le=limits.COORDINATE), BeforeValidator(_number)
 ]
@@ -124,12 +137,16 @@ Line = Annotated[tuple[Point, Point], sized("[[x0, y0], [x1, y1]]", 2)]
 class Distribution(Spec):
     """A number, or a distribution cut off at `min` and `max`."""
 
-    value: Number | None = None
-    uniform: Annotated[tuple[Number, Number], sized("[low, high]", 2)] | None = None
-    normal: Annotated[tuple[Number, Number], sized("[mean, sd]", 2)] | None = None
-    lognormal: Annotated[tuple[Positive, Number], sized("[mean, sd]", 2)] | None = None
-    min: Number | None = None
-    max: Number | None = None
+    value: _Amount | None = None
+    uniform: Annotated[tuple[_Amount, _Amount], sized("[low, high]", 2)] | None = None
+    normal: Annotated[tuple[_Amount, _Amount], sized("[mean, sd]", 2)] | None = None
+    lognormal: (
+        Annotated[tuple[Annotated[Positive, Also("string")], _Amount], sized("[mean, sd]", 2)]
+        | None
+    ) = None
+    min: _Amount | None = None
+    max: _Amount | None = None
+    short_forms = ("number", "string")
 
     @classmethod
     def long_form(cls, data: Any) -> Any:

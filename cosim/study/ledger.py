@@ -12,7 +12,14 @@ import filelock
 
 from cosim.errors import InputError, Place
 from cosim.results.files import GUARD, write_csv, write_json, write_rows
-from cosim.results.folder import MANIFEST, SCENARIO, SUMMARY, store_scenario, unwritable
+from cosim.results.folder import (
+    MANIFEST,
+    SCENARIO,
+    SUMMARY,
+    FolderTaken,
+    store_scenario,
+    unwritable,
+)
 from cosim.results.stored import read_json
 from cosim.scenario.reading import portable
 from cosim.study.task import FAILED, FIGURES, Outcome
@@ -22,10 +29,6 @@ from cosim.version import __version__
 RUNS, TABLE, VARIANTS = "runs.csv", "variants.csv", "variants"
 _LOCK = ".lock"
 Row = dict[str, Any]
-
-
-class OtherStudy(InputError):
-    """The folder holds something else."""
 
 
 class Ledger:
@@ -49,6 +52,9 @@ class Ledger:
             self._lock.acquire()
             if not self._check(folder, identity):
                 write_json(folder / MANIFEST, identity | {"version": __version__})
+                if (folder / SCENARIO).exists():  # a run that started at this moment
+                    (folder / MANIFEST).unlink()
+                    raise _no_study(folder, SCENARIO)
         except filelock.Timeout:
             cause = "another command is running a study in this folder"
             raise InputError(cause, "Wait for it, or stop it.", place=Place(str(folder))) from None
@@ -57,9 +63,7 @@ class Ledger:
         rows = read_runs(folder, self.columns) if (folder / RUNS).exists() else []
         if any(row["seed"] not in most_seeds for row in rows):
             cause = "the folder holds this study with more runs"
-            raise OtherStudy(
-                cause, "Ask for as many, or choose another folder.", place=Place(str(folder))
-            )
+            raise FolderTaken(folder, cause, "Ask for as many, or choose another folder.")
         self.rows = {(r["variant"], r["seed"]): r for r in rows if r["status"] != FAILED}
         self._folder = folder
 
@@ -73,7 +77,7 @@ class Ledger:
             if self._folder and self._version == __version__:
                 home = self._folder / VARIANTS / str(len(self.variants))
                 home.mkdir(parents=True, exist_ok=True)
-                store_scenario(home, *portable(variant.keys, variant.inputs.files), "w")
+                store_scenario(home, *portable(variant.keys, variant.inputs.files))
 
     def expect_more(self) -> None:
         """Before runs are added, take away what says that the study is finished."""
@@ -81,7 +85,7 @@ class Ledger:
             if self._version != __version__:
                 cause = f"the study was begun with cosim {self._version}, whose results may differ"
                 mend = "Finish it with that version, or choose another folder."
-                raise OtherStudy(cause, mend, place=Place(str(self._folder)))
+                raise FolderTaken(self._folder, cause, mend)
             for name in (SUMMARY, TABLE):
                 (self._folder / name).unlink(missing_ok=True)
             write_csv(
@@ -116,20 +120,23 @@ class Ledger:
 
     def _check(self, folder: Path, identity: dict[str, Any]) -> bool:
         """Whether the folder already holds this study. Refuses one that holds something else."""
-        mend, place = "Choose another folder, or remove this one first.", Place(str(folder))
         if not (folder / MANIFEST).exists():
             for name in (SUMMARY, RUNS, TABLE, VARIANTS, SCENARIO):
                 if os.path.lexists(folder / name):
-                    raise OtherStudy(f"the folder holds '{name}', but no study", mend, place=place)
+                    raise _no_study(folder, name)
             return False
         held = read_json(folder / MANIFEST)
         self._version = held.get("version", "")
         for key, value in json.loads(json.dumps(identity)).items():
             if held.get(key) != value:
-                raise OtherStudy(
-                    f"the folder holds a different study (other {key})", mend, place=place
-                )
+                cause = f"the folder holds a different study (other {key})"
+                raise FolderTaken(folder, cause)
         return True
+
+
+def _no_study(folder: Path, name: str) -> FolderTaken:
+    cause = f"the folder holds '{name}', but no study"
+    return FolderTaken(folder, cause)
 
 
 def read_runs(folder: Path, columns: list[str] | None = None) -> list[Row]:

@@ -4,11 +4,13 @@ import functools
 import hashlib
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,12 +39,18 @@ def expanded(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+class _Cache(FunctionCache):
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with suppress(OSError):  # A full disk under the cache must not stop a run.
+            super().save_overload(signature, code)
+
+
 def _cached(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
     shared_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder())
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = _Cache(function)
     except RuntimeError:
         pass  # No folder is writable, so each process compiles for itself.
     finally:

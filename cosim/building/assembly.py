@@ -61,6 +61,20 @@ class _Assembly:
             self._add_stair(name, stair)
         if not self.building.exits:
             raise InputError("the building has no exit", "Add one under 'exits'.")
+        self._check_field_area()
+
+    def _check_field_area(self) -> None:
+        """Navigation keeps a field over a room for each of its openings."""
+        rooms = self.building.rooms
+        counts = np.bincount([gate.room for gate in self.building.gates], minlength=len(rooms))
+        areas = counts * [room.shape.area for room in rooms]
+        if areas.sum() > limits.FIELD_AREA:
+            worst = areas.argmax()
+            raise InputError(
+                f"the rooms' areas times their openings come to {areas.sum():,.0f} m², "
+                f"and the limit is {limits.FIELD_AREA:,.0f}",
+                f"Part '{rooms[worst].name}', which has {counts[worst]:,} openings, into rooms.",
+            )
 
     def _start_sheet(self, floors: list[Floor]) -> None:
         copies = np.array([floor.spec.repeat or 1 for floor in floors])

@@ -11,7 +11,7 @@ from cosim.errors import InputError, Place
 from cosim.report.folders import open_run
 from cosim.report.people import draw_starts, draw_tracks
 from cosim.report.plan import add_legend, part_labels, plan_figure
-from cosim.results.files import replacing
+from cosim.results.files import replacing, unwritable
 from cosim.results.stored import read_tracks
 
 _MOST_TRACKS = 2000
@@ -36,8 +36,7 @@ def plot_file(origin: str, out: Path | None, floors: list[str], settings: list[s
         with replacing(out) as partial:
             figure.savefig(partial, dpi=120)
     except OSError as error:
-        cause = f"the picture cannot be written ({error.strerror})"
-        raise InputError(cause, "Choose another with --out.", place=Place(str(out))) from None
+        raise unwritable(out, error) from None
     print(f"Wrote {out}")
 
 

@@ -1,11 +1,13 @@
 """`cosim new`."""
 
+import os
 import re
 import shlex
 import textwrap
 from pathlib import Path
 
 from cosim.errors import InputError, Place, require_known
+from cosim.results.files import unwritable, whole
 from cosim.scenario.builtins import builtin_files
 
 
@@ -24,13 +26,14 @@ def write_copy(name: str, origin: str) -> None:
         r"\b[\w-]+\.py(?=:)", lambda file: (builtins[origin].parent / file[0]).as_posix(), text
     )
     path = Path(name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
+    if os.path.lexists(path):
+        raise InputError("the file exists", "Choose another name.", place=Place(str(path)))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
+        with whole(path) as file:
             file.write(text)
     except OSError as error:
-        cause = "the file exists" if path.exists() else f"cannot write it ({error.strerror})"
-        raise InputError(cause, "Choose another name.", place=Place(str(path))) from None
+        raise unwritable(path, error) from None
     kind = re.search(r"(?m)^(people|scenario):", text)
     command = {"people": "run", "scenario": "study"}[kind[1]] if kind else "plot"
     print(f"Wrote {path}. Edit it, then: cosim {command} {shlex.quote(str(path))}")

@@ -29,8 +29,6 @@ _NO_WAY_MEND = f"Add a door or an exit, or widen gaps narrower than {NARROWEST_G
 
 def populate(groups: Mapping[str, "Group"], crowd: Crowd, seed: int) -> tuple[Array, list[str]]:
     """Add the groups, in their order. Returns where each person starts, and any warnings."""
-    with below("people"):
-        require_within_limit(sum(group.count for group in groups.values()))
     ids = {name: group.join(crowd) for name, group in groups.items()}
     bodies, warnings = np.full((crowd.size, 3), np.nan), list[str]()
     bodies[:, 2] = crowd.traits["radius"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from cosim.building.assembly import build
 from cosim.building.model import Building
-from cosim.crowd.populate import Group
+from cosim.crowd.populate import Group, require_within_limit
 from cosim.engine.actions import Setting
 from cosim.engine.measurement import Gauges
 from cosim.engine.policy import PolicyChoice, find_policy
@@ -40,6 +40,8 @@ class Scenario:
             people[name] = self.groups[name].spec.model_copy(
                 update={"policy": own and own.filled()}
             )
+        with self.source.locating("people"):
+            require_within_limit(sum(group.count for group in self.groups.values()))
         self.signs: dict[str, Sign] = {}
         for name, sign in spec.signs.items():
             with self.source.locating("signs", name):

@@ -15,8 +15,7 @@ from cosim.building.model import Level
 from cosim.errors import InputError, Place, require_known
 from cosim.report.animation import animate
 from cosim.report.folders import open_run, spec_of
-from cosim.results.files import replacing, write_csv
-from cosim.results.folder import unwritable
+from cosim.results.files import replacing, unwritable, write_csv
 from cosim.results.stored import read_tracks, require_tracks
 
 if TYPE_CHECKING:

@@ -1,6 +1,7 @@
 """Writing files so that they are whole, and so that text in them stays text."""
 
 import csv
+import errno
 import io
 import json
 import os
@@ -14,6 +15,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from cosim.arrays import Array
+from cosim.errors import InputError, Place
 
 # A spreadsheet would run a name that starts so as a formula; an apostrophe keeps it text.
 _FORMULA = re.compile(r"'*[-=+@]")
@@ -46,6 +48,15 @@ def whole(path: Path) -> Iterator[TextIO]:
     """A text file that gets its name only once all of it is written."""
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         yield file
+
+
+def unwritable(path: Path, error: OSError) -> Exception:
+    """Bad input, unless the fault is the system's."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
+        return error
+    reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+    cause = f"nothing can be written here ({reason})"
+    return InputError(cause, "Choose another place.", place=Place(str(path)))
 
 
 def write_json(path: Path, content: Any) -> None:

@@ -1,6 +1,5 @@
 """The folder of a run's files."""
 
-import errno
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import yaml
 
 from cosim.errors import InputError, Place
-from cosim.results.files import replacing, whole, write_columns, write_json
+from cosim.results.files import replacing, unwritable, whole, write_columns, write_json
 from cosim.results.result import Result
 from cosim.results.trajectories import PARTIAL, TrajectoryWriter
 
@@ -91,12 +90,3 @@ def store_scenario(folder: Path, scenario: dict[str, Any], inputs: Mapping[str, 
         yaml.dump(
             scenario, file, _Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
-
-
-def unwritable(folder: Path, error: OSError) -> Exception:
-    """Bad input, unless the fault is the system's."""
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO):
-        return error
-    reason = "it is a file" if folder.is_file() else error.strerror
-    cause = f"results cannot be written here ({reason})"
-    return InputError(cause, "Choose another folder.", place=Place(str(folder)))

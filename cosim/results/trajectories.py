@@ -1,5 +1,8 @@
 """Trajectories, streamed to a Parquet file a block of rows at a time."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,15 +35,29 @@ class TrajectoryWriter:
         self._frames.append((ids, np.full(count, frame), np.full(count, time), x, y, floors, *more))
         self._rows += count
         if self._rows >= _BLOCK_ROWS:
-            self._write_block()
+            with self._freeing_the_disk():
+                self._write_block()
 
     def publish(self) -> None:
         """Make the file readable with every frame so far."""
         if self._frames or self._writer or not self._published:
-            self._write_block()
-            self._writer.close()
-            publish(self._partial, self._path)
+            with self._freeing_the_disk():
+                self._write_block()
+                self._writer.close()
+                publish(self._partial, self._path)
             self._writer, self._published = None, True
+
+    @contextmanager
+    def _freeing_the_disk(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if self._writer:
+                with suppress(OSError):
+                    self._writer.close()
+            self._partial.unlink(missing_ok=True)
+            reason = os.strerror(error.errno) if error.errno else str(error)
+            raise OSError(error.errno, reason, str(self._path)) from None
 
     def _write_block(self) -> None:
         frames, self._frames, self._rows = self._frames, [], 0

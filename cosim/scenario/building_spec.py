@@ -30,7 +30,8 @@ _JUPEDSIM_LAYERS = {"walkablearea": "walkable", "distributions": "areas"}
 Rect = Annotated[
     tuple[Coordinate, Coordinate, Coordinate, Coordinate], sized("[x0, y0, x1, y1]", 4)
 ]
-Circle = Annotated[tuple[Coordinate, Coordinate, Positive], sized("[x, y, radius]", 3)]
+_Radius = Annotated[Positive, Field(le=limits.COORDINATE)]
+Circle = Annotated[tuple[Coordinate, Coordinate, _Radius], sized("[x, y, radius]", 3)]
 Corners = Annotated[list[Point], sized("three or more corners, [[x, y], ...]", 3, math.inf)]
 
 

@@ -25,10 +25,6 @@ class _Generator(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
-    def generate_inner(self, schema: Any) -> dict[str, Any]:
-        """Bounds that follow a validator come under pydantic's own names."""
-        return {_BOUNDS.get(key, key): v for key, v in super().generate_inner(schema).items()}
-
     def default_schema(self, schema: Any) -> dict[str, Any]:
         """A key with nothing after it means its default."""
         found = super().default_schema(schema)
@@ -73,9 +69,17 @@ def json_schema(kind: str) -> dict[str, Any]:
     keys_of(ScenarioSpec)["properties"]["movement"] = {"anyOf": choices(MODELS)}
     scenario = {"anyOf": [found[ScenarioSpec, "validation"], {"type": "string"}]}
     keys_of(StudySpec)["properties"]["scenario"] = scenario
-    return {
+    whole = {
         "$schema": "http://json-schema.org/draft-07/schema#",
         **keys_of(KINDS[kind]),
         "title": f"A {kind} file of cosim",
         "definitions": definitions,
     }
+    return dict(_with_standard_bounds(whole))
+
+
+def _with_standard_bounds(schema: Any) -> Any:
+    """Pydantic leaves the bounds that follow a validator under its own names."""
+    if isinstance(schema, dict):
+        return {_BOUNDS.get(key, key): _with_standard_bounds(v) for key, v in schema.items()}
+    return [*map(_with_standard_bounds, schema)] if isinstance(schema, list) else schema

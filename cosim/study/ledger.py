@@ -11,14 +11,13 @@ from typing import Any
 import filelock
 
 from cosim.errors import InputError, Place
-from cosim.results.files import GUARD, write_csv, write_json, write_rows
+from cosim.results.files import GUARD, unwritable, write_csv, write_json, write_rows
 from cosim.results.folder import (
     MANIFEST,
     SCENARIO,
     SUMMARY,
     FolderTaken,
     store_scenario,
-    unwritable,
 )
 from cosim.results.stored import read_json
 from cosim.scenario.reading import portable

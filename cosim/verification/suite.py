@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cosim.errors import InputError, Place, require_known
 from cosim.movement.registry import MODELS
-from cosim.results.folder import unwritable
+from cosim.results.files import unwritable
 from cosim.verification import laboratory, standard
 from cosim.verification.bench import Bench
 

@@ -214,3 +214,10 @@ def test_narrow_gaps_and_areas_with_no_way_out_are_reported(tmp_path):
     result = run(scenario)
     assert result.evacuated == 10
     assert "no way out" in result.summary["warnings"][0]
+
+
+def test_a_coordinate_that_overflows_is_refused_before_any_geometry_is_done(tmp_path):
+    door = feature(shapely.LineString([(9, 1e308), (9, 2), (9, 3)]), kind="door")
+    content = {"type": "FeatureCollection", "features": [feature(shapely.Polygon(CORNERS)), door]}
+    (tmp_path / "plan.geojson").write_text(json.dumps(content))
+    assert "no usable number" in refusal(plan(tmp_path / "plan.geojson"))

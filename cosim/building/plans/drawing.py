@@ -1,12 +1,14 @@
 """What a plan holds, whatever its format, and the check that its size makes sense."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
+from cosim.arrays import Array
 from cosim.building.shapes import polygons_in
 from cosim.errors import InputError, listed
 from cosim.scenario import limits
@@ -67,18 +69,23 @@ def require_layers(layers: LayersSpec, present: set[str], file: str) -> None:
                 )
 
 
-def assemble(pieces: list[Piece], metres: float | None, file: str, basis: str | None) -> Drawing:
-    """Scale the pieces and sort them by role. With `metres` None they are in degrees.
-
-    `basis` says where the unit came from, if the user did not state it.
-    """
-    shapes = np.array([piece.shape for piece in pieces])
+def require_usable(shapes: Sequence[Geometry] | Array, file: str) -> None:
+    """Call before any geometry is done: on numbers that overflow, some of it never ends."""
     coordinates = shapely.get_coordinates(shapes)
     if len(coordinates) > limits.CORNERS:
         cause = f"'{file}' has {len(coordinates):,} corners, and the limit is {limits.CORNERS:,}"
         raise InputError(cause, "Simplify it, or leave out what people cannot walk into.")
     if not (np.abs(coordinates) < 1e3 * limits.COORDINATE).all():
         raise InputError(f"'{file}' has a coordinate that is no usable number", "Export it again.")
+
+
+def assemble(pieces: list[Piece], metres: float | None, file: str, basis: str | None) -> Drawing:
+    """Scale the pieces and sort them by role. With `metres` None they are in degrees.
+
+    `basis` says where the unit came from, if the user did not state it.
+    """
+    shapes = np.array([piece.shape for piece in pieces])
+    require_usable(shapes, file)
     corner = np.zeros(2)
     if metres is None:
         corner = shapely.total_bounds([p.shape for p in pieces if p.role == "walkable"])[:2]

@@ -129,8 +129,8 @@ class _Reader:
             label = f"{kind} on '{layer}'"
             try:
                 if kind == "INSERT":
+                    self._count_entity(depth, abs(entity.dxf.row_count * entity.dxf.column_count))
                     for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                        self._count_entity(depth)
                         self.read(copy.virtual_entities(), role, depth + 1)
                 elif role and kind in _CURVES:
                     self.paths[role].append((path.make_path(entity), label))
@@ -146,8 +146,8 @@ class _Reader:
                         f"a {label} in '{self._file}' is damaged ({error})", "Redraw it."
                     ) from None
 
-    def _count_entity(self, depth: int) -> None:
-        self._count += 1
+    def _count_entity(self, depth: int, copies: int = 1) -> None:
+        self._count += copies
         if depth > limits.NESTING or self._count > limits.DXF_ENTITIES:
             raise InputError(
                 f"'{self._file}' has blocks nested over {limits.NESTING} deep, or over "

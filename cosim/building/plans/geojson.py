@@ -4,10 +4,19 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry import shape as shape_of
 
-from cosim.building.plans.drawing import METRES, Drawing, Piece, assemble, require_layers, role_of
+from cosim.building.plans.drawing import (
+    METRES,
+    Drawing,
+    Piece,
+    assemble,
+    require_layers,
+    require_usable,
+    role_of,
+)
 from cosim.building.shapes import require_valid
 from cosim.errors import InputError, listed
 from cosim.scenario.building_spec import PlanSpec
@@ -75,7 +84,8 @@ def _parts(content: bytes, file: str) -> Iterator[tuple[int, dict[str, Any], Any
             properties = {
                 key.lower(): value for key, value in (feature.get("properties") or {}).items()
             }
-            whole = shapely.force_2d(shape_of(geometry)) if geometry else shapely.Point()
+            with np.errstate(invalid="ignore"):
+                whole = shapely.force_2d(shape_of(geometry)) if geometry else shapely.Point()
             found += [
                 (number, properties, part) for part in shapely.get_parts(shapely.get_parts(whole))
             ]
@@ -96,6 +106,7 @@ def _parts(content: bytes, file: str) -> Iterator[tuple[int, dict[str, Any], Any
         where = f"feature {number} of '{file}'" if number else f"'{file}'"
         mend = "Give a FeatureCollection, a Feature or a Polygon."
         raise InputError(f"{where} is not valid GeoJSON ({error})", mend) from None
+    require_usable([part for *_, part in found], file)
     yield from found
 
 

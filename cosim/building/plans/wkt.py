@@ -5,7 +5,7 @@ import re
 import numpy as np
 import shapely
 
-from cosim.building.plans.drawing import METRES, Drawing, Piece, assemble
+from cosim.building.plans.drawing import METRES, Drawing, Piece, assemble, require_usable
 from cosim.building.shapes import require_valid
 from cosim.errors import InputError
 from cosim.scenario import limits
@@ -31,6 +31,7 @@ def read_wkt(content: bytes, file: str, spec: PlanSpec) -> Drawing:
     polygons = [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
     if not polygons:
         raise InputError(f"'{file}' holds no polygon", _MEND)
+    require_usable(polygons, file)
     for polygon in polygons:
         require_valid(polygon, ())
     pieces = [Piece("walkable", polygon) for polygon in polygons]

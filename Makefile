@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all lint benchmark
+.PHONY: demo test test-all lint wheel benchmark
 
 demo: $(VENV)/.has-core
 	"$(BIN)/cosim" run office-fire --report
@@ -18,6 +18,9 @@ lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+
+wheel: $(VENV)/.has-test
+	"$(BIN)/python" -m pytest tests/test_installing.py -k wheel
 
 benchmark: $(VENV)/.has-benchmark
 	"$(BIN)/python" -m benchmarks

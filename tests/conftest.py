@@ -1,7 +1,10 @@
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from cosim.cli import main
 
 pytest.register_assert_rewrite("support")
 settings.register_profile(
@@ -21,3 +24,17 @@ def shared():
     if not (folder / "plans").is_dir():
         pytest.skip("the reference material in ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def cosim_command(tmp_path, monkeypatch, capsys):
+    """Runs the command in an empty folder. Returns its exit status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["cosim", *arguments])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return (stop.value.code, *capsys.readouterr())
+
+    return call

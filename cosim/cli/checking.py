@@ -4,7 +4,8 @@ from typing import Any
 
 from cosim.building.model import Area, Building, Room
 from cosim.cli.terminal import counted, overrides_of, print_table, setting_up, warn
-from cosim.engine.scenario import Scenario, load
+from cosim.engine.prepared import Prepared
+from cosim.engine.scenario import load
 from cosim.engine.script import Cue
 from cosim.engine.simulation import Simulation
 from cosim.errors import listed
@@ -22,12 +23,13 @@ def check_file(origin: str, seed: int | None, settings: list[str]) -> None:
         return
     with setting_up():
         scenario = load(origin, overrides_of(settings))
-        start = None if scenario.is_building else Simulation(scenario, seed=seed).snapshot()
-        findings = survey(scenario.navigator)
+        prepared = scenario._prepared
+        start = None if prepared.is_building else Simulation(scenario, seed=seed).snapshot()
+        findings = survey(prepared.navigator)
     print(scenario.name)
-    _print_building(scenario.building)
+    _print_building(prepared.building)
     if start is not None:
-        _print_scenario(scenario, start.people["group"].value_counts())
+        _print_scenario(prepared, start.people["group"].value_counts())
     warnings = [*(start.summary["warnings"] if start else scenario.warnings), *findings]
     print(
         f"\nValid, with {counted(len(warnings), 'warning')}." if warnings else "\nValid.",
@@ -90,7 +92,7 @@ def _print_some(rows: list[Any]) -> None:
         print(f"  and {len(rows) - _MOST_ROWS:,} more")
 
 
-def _print_scenario(scenario: Scenario, counts: Any) -> None:
+def _print_scenario(scenario: Prepared, counts: Any) -> None:
     spec = scenario.spec
     print(f"\nPeople: {counts.sum():,}")
     rows = []

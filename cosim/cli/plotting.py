@@ -42,11 +42,11 @@ def plot_file(origin: str, out: Path | None, floors: list[str], settings: list[s
 
 def _start_figure(origin: str, floors: list[str], settings: list[str]) -> Figure:
     scenario = load(origin, overrides_of(settings))
-    building = scenario.building
+    building = scenario._prepared.building
     levels = [level for name in floors for level in building.floors_named(name)]
     figure, panels = plan_figure(building, scenario.name, levels or None)
     entries = {}
-    if not scenario.is_building:
+    if not scenario._prepared.is_building:
         try:
             entries = draw_starts(panels, building, Simulation(scenario).snapshot().people)
         except InputError as error:

@@ -32,7 +32,7 @@ def run_scenario(
 ) -> Path:
     with setting_up():
         scenario = load(origin, overrides_of(settings))
-        seed = scenario.spec.seed if seed is None else seed
+        seed = scenario._prepared.spec.seed if seed is None else seed
         name = unused_path(Path("results", f"{Path(origin).stem}-seed{seed}")).name
         # Another command may take that name first.
         out, simulation = in_folder(
@@ -99,13 +99,13 @@ def _print_summary(summary: dict[str, Any], scenario: Scenario, out: Path) -> No
     for spot in summary["congestion"][:3]:
         how = f"{spot['duration']:g} s, up to {spot['peak_density']:.1f} persons/m²"
         print(f"Congested for {how}: {spot['room']}")
-    for name in scenario.spec.measure.lines:
+    for name in scenario._prepared.spec.measure.lines:
         flow = summary["lines"][name]["flow"]
         print(
             f"Line {name}: {summary['lines'][name]['count']:,} crossed"
             + (f", {flow:.2f} a second" if flow else "")
         )
-    for name in scenario.spec.measure.areas:
+    for name in scenario._prepared.spec.measure.areas:
         density, speed = (summary["areas"][name][key] for key in ("density", "speed"))
         print(
             f"Area {name}: "

@@ -55,13 +55,14 @@ class Simulation(Controls):
         out: str | os.PathLike[str] | None = None,
     ) -> None:
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
-        if self.scenario.is_building:
+        self._prepared = self.scenario._prepared
+        if self._prepared.is_building:
             mend = "Name it under 'building' in a scenario; 'cosim new NAME' writes one."
-            place = self.scenario.source.place_of(())
+            place = self._prepared.source.place_of(())
             raise InputError("this is a building, with no people", mend, place=place)
-        seed = _at_least(0, self.scenario.spec.seed if seed is None else seed, "seed")
+        seed = _at_least(0, self._prepared.spec.seed if seed is None else seed, "seed")
         self._threads = _at_least(1, threads, "threads")
-        self._world = world = World(self.scenario, seed, self._threads)
+        self._world = world = World(self._prepared, seed, self._threads)
         self._ended: Status | None = None
         self._is_open_ended = self._has_failed = False
         self._result: Result | None = None
@@ -69,14 +70,14 @@ class Simulation(Controls):
         self._lineage = [object()]
         self._guidance = Guidance(world)
         self._anxiety = Anxiety.of(world)
-        self._script = Script(self.scenario.cues, world, self._guidance)
-        self._guidance.policy_of_group |= self.scenario.policies
+        self._script = Script(self._prepared.cues, world, self._guidance)
+        self._guidance.policy_of_group |= self._prepared.policies
         group_of = world.crowd.traits["group"]
         with self._guarded():
-            policies = enumerate(self.scenario.policies.values())
+            policies = enumerate(self._prepared.policies.values())
             self._guidance.assign([(np.flatnonzero(group_of == n), p) for n, p in policies])
         world.clock.spawn(self._watch_for_dead_end())
-        self._measurement = Measurement(world, self.scenario.gauges)
+        self._measurement = Measurement(world, self._prepared.gauges)
         self._folder: ResultFolder | None = None
         self._trajectories: TrajectoryWriter | None = None
         if out is not None:
@@ -188,8 +189,8 @@ class Simulation(Controls):
 
     def _act(self, **keys: Any) -> None:
         with blaming_users_code():
-            spec, inputs = read_actions(keys, self.scenario.spec)
-            setting = self.scenario.setting
+            spec, inputs = read_actions(keys, self._prepared.spec)
+            setting = self._prepared.setting
             groups = [*setting.groups, *self._world.crowd.group_names]
             actions = prepare(spec, setting._replace(inputs=inputs, groups=groups))
         self._call(lambda simulation: perform(actions, simulation._world, simulation._guidance))
@@ -259,7 +260,7 @@ class Simulation(Controls):
     def _open_folder(self, out: str | os.PathLike[str]) -> None:
         world, keys = self._world, self.scenario.to_dict() | {"seed": self._world.seed}
         world.kernel.compile()  # now, so that Ctrl-C is never kept waiting once there is a folder
-        self._folder = ResultFolder(out, *portable(keys, self.scenario.inputs.files))
+        self._folder = ResultFolder(out, *portable(keys, self._prepared.inputs.files))
         if world.spec.record.fps:
             names = [level.name for level in world.building.levels]
             self._trajectories = self._folder.trajectories(

@@ -26,13 +26,13 @@ from cosim.navigation.sight import Sight
 from cosim.results.result import Event
 
 if TYPE_CHECKING:
-    from cosim.engine.scenario import Scenario
+    from cosim.engine.prepared import Prepared
 
 QUIET = 50.0  # dB
 
 
 class World:
-    def __init__(self, scenario: "Scenario", seed: int, threads: int) -> None:
+    def __init__(self, scenario: "Prepared", seed: int, threads: int) -> None:
         self.spec, self.seed = scenario.spec, seed
         self.building, self.navigator = scenario.building, scenario.navigator
         self.graph = building_graph(self.building)

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from cosim.engine.scenario import building_of
+from cosim.engine.prepared import building_of
 from cosim.errors import InputError, Place
 from cosim.results.folder import OPTIONAL_TABLES, PEOPLE, SCENARIO, SUMMARY, TABLES
 from cosim.results.result import Result

@@ -29,6 +29,9 @@ class FolderTaken(InputError):
         mend = mend or "Choose another folder, or remove this one first."
         super().__init__(cause, mend, place=Place(str(folder)))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args, vars(self)
+
 
 class ResultFolder:
     """Never overwrites a file that it did not write. `summary.json` is written last."""

@@ -48,7 +48,7 @@ def findings(
 
 def assumed_capacities(scenario: Scenario, spec: BoundSpec) -> dict[str, Any]:
     """Persons per second, each way, of the scenario's openings."""
-    navigator, openings = scenario.navigator, scenario.building.openings
+    navigator, openings = scenario._prepared.navigator, scenario._prepared.building.openings
     gates, capacity = navigator.gates, navigator.capacities(spec.specific_flow)
     parts = np.bincount(gates["opening"], capacity * ~gates["barred"])
     most = np.zeros(len(openings))

@@ -65,7 +65,7 @@ def run_once(parcel: bytes, seed: int, specific_flow: float | None) -> Outcome:
 
 def measured(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     """The further columns that a scenario has, each with its place in a run's summary."""
-    spec, columns = scenario.spec.measure, dict[str, tuple[str, ...]]()
+    spec, columns = scenario._prepared.spec.measure, dict[str, tuple[str, ...]]()
     for name in spec.lines:
         columns |= {
             f"{key}:{name}": ("lines", name, key) for key in ("count", "flow", "first", "last")
@@ -73,7 +73,7 @@ def measured(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     for name in spec.areas:
         columns |= {f"{key}:{name}": ("areas", name, key) for key in ("density", "speed")}
     columns |= {f"out:{time:g}": ("evacuated_by", f"{time:g}") for time in spec.times}
-    if isinstance(scenario.movement, AnxiousSocialForce):
+    if isinstance(scenario._prepared.movement, AnxiousSocialForce):
         columns |= {
             "anxiety": ("anxiety", "mean"),
             "lost": ("anxiety", "lost"),

@@ -29,8 +29,8 @@ Changes = list[tuple[str, Any]]
 class Variant:
     def __init__(self, name: str, values: dict[str, Any], scenario: Scenario) -> None:
         self.name, self.values = name, values
-        self.keys, self.inputs = scenario.to_dict(), scenario.inputs
-        self.exits = [EXIT_PREFIX + way_out.name for way_out in scenario.building.exits]
+        self.keys, self.inputs = scenario.to_dict(), scenario._prepared.inputs
+        self.exits = [EXIT_PREFIX + way_out.name for way_out in scenario._prepared.building.exits]
         self.measured = list(measured(scenario))
         self.warnings = scenario.warnings
 
@@ -66,7 +66,7 @@ class Design:
         self._spec, self._source = spec, source
         self._common = [*self._changes(spec.settings, "set"), *settings.items()]
         self.base = self._load([])
-        self.first_seed = self.base.spec.seed if spec.seed is None else spec.seed
+        self.first_seed = self.base._prepared.spec.seed if spec.seed is None else spec.seed
 
     def variant(self, name: str, values: dict[str, Any], changes: Changes) -> Variant:
         """Checked as far as a run's start, so that no variant fails after others have run."""
@@ -148,7 +148,7 @@ class Design:
                 {"closed": name},
                 [(APPENDED, [{**closing.as_written(), "close": name}])],
             )
-            for name in _closable(self.base.building)
+            for name in _closable(self.base._prepared.building)
         ]
 
 

@@ -83,7 +83,7 @@ def widths(bench: Bench) -> None:
         f"{door:.2f} persons/s",
         1.1 <= door <= 1.33,
     )
-    dt = load(bench.name, {"movement": bench.movement}).movement.dt
+    dt = load(bench.name, {"movement": bench.movement}).to_dict()["movement"]["dt"]
     coarse, fine = (bench.mean(time_of, adults | {"movement.dt": step}, 8) for step in (dt, dt / 2))
     bench.check(
         "half the time step moves their time by under 3%",

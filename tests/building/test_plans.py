@@ -23,7 +23,7 @@ def plan(path, exits=None, **keys):
 
 
 def area_of(scenario):
-    return cosim.load(scenario).building.levels[0].walkable.area
+    return cosim.load(scenario)._prepared.building.levels[0].walkable.area
 
 
 def drawing(scale=1, units=6, layers=("jps-walkablearea", "jps-obstacles", "jps-exits")):
@@ -208,7 +208,7 @@ def test_narrow_gaps_and_areas_with_no_way_out_are_reported(tmp_path):
         [shapely.box(0, 0, 5, 5), shapely.box(6, 0, 9, 5), shapely.box(4, 2, 7, 2.3)]
     )
     scenario = wkt_plan(tmp_path, walkable, shapely.box(0, 0, 1, 1))
-    gap, shut_in = survey(cosim.load(scenario).navigator)
+    gap, shut_in = survey(cosim.load(scenario)._prepared.navigator)
     assert "too narrow" in gap and "(5.50, 2.15)" in gap
     assert shut_in.startswith("15.") and "no way out" in shut_in
     result = run(scenario)

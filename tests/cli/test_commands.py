@@ -10,21 +10,7 @@ import time
 import pytest
 from matplotlib.image import imread
 
-from cosim.cli import main
 from cosim.scenario.builtins import builtin_files
-
-
-@pytest.fixture
-def cosim_command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["cosim", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return call
 
 
 def test_new_check_plot_run_and_plot_again(cosim_command, tmp_path):

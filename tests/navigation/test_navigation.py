@@ -63,7 +63,7 @@ def test_a_gap_of_half_a_metre_is_passed_and_one_of_30_cm_is_not(degrees, depth)
 
 @pytest.mark.parametrize("seed", range(5))
 def test_routes_agree_with_networkx(seed):
-    navigator = cosim.load(random_scenario(seed)).navigator
+    navigator = cosim.load(random_scenario(seed))._prepared.navigator
     gates, rng = navigator.gates, np.random.default_rng(seed)
     passable = rng.random(len(gates)) < 0.9
     graph = nx.DiGraph()
@@ -115,7 +115,7 @@ def test_sight_agrees_with_shapely(seed):
 def test_memory_follows_the_walkable_area_and_not_the_bounds():
     arms = [[0, 0], [700, 0], [700, 700], [698, 700], [698, 2], [0, 2]]
     building = {"rooms": {"road": {"polygon": arms}}, "exits": {"out": {"line": [[0, 0], [0, 2]]}}}
-    navigator = cosim.load(building).navigator
+    navigator = cosim.load(building)._prepared.navigator
     held = sum(
         a.nbytes
         for a in itertools.chain(navigator.tiles, navigator.fields)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cosim.report.folders import open_result
     from cosim.report.pages import write_report
     from cosim.results.result import Result
+    from cosim.scenario.values import Seconds
     from cosim.study.result import StudyResult
     from cosim.study.study import Study
 
@@ -26,6 +27,7 @@ __all__ = [
     "Policy",
     "Result",
     "Scenario",
+    "Seconds",
     "Simulation",
     "Study",
     "StudyResult",
@@ -41,6 +43,7 @@ _HOMES = {
     "Policy": "engine.policy",
     "Result": "results.result",
     "Scenario": "engine.scenario",
+    "Seconds": "scenario.values",
     "Simulation": "engine.simulation",
     "Study": "study.study",
     "StudyResult": "study.result",

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Infinity means "unreachable", so the fast-math flags that assume finite numbers stay off.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}, "nogil": True}
+_KERNEL_PACKAGES = ("movement", "navigation")
+_MARKS_OF_COMPILED_CODE = rb"cosim\.compiled|np\.dtype\(|numba"
 
 
 def compiled(function: Function) -> Function:
@@ -68,7 +71,7 @@ def _cache_folder() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"cosim.compiled" in source or b"np.dtype(" in source or b"@intrinsic" in source:
+        if path.parent.name in _KERNEL_PACKAGES or re.search(_MARKS_OF_COMPILED_CODE, source):
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cosim")
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"

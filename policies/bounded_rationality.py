@@ -11,7 +11,7 @@ import numpy as np
 import simpy
 from pydantic import Field
 
-from cosim import Policy
+from cosim import Policy, Seconds
 from cosim.arrays import Array
 
 _MOST_CHANGES = 3
@@ -29,7 +29,7 @@ class BoundedRationality(Policy):
     """People leave a crowded door once its delay passes their own threshold (Zhao 2022)."""
 
     class Parameters(Policy.Parameters):
-        every: Annotated[float, Field(ge=0.01)] = 1.0
+        every: Annotated[Seconds, Field(ge=0.01)] = 1.0
         mu: Annotated[float, Field(ge=0, le=1)] = 0.4
         """The mean of the thresholds."""
         sigma: Annotated[float, Field(ge=0, le=1)] = 0.2

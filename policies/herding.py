@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from cosim import Seconds
 from cosim.arrays import Array
 
 from .rational_search import RationalSearch
@@ -31,7 +32,7 @@ class Herding(RationalSearch):
 
     class Parameters(RationalSearch.Parameters):
         competition: Annotated[float, Field(ge=0, le=1)] = 0.5
-        patience: Annotated[float, Field(ge=0)] = 120.0
+        patience: Seconds = 120.0
         """The seconds of herding after which someone goes their own way."""
 
     def move(self, people: Array) -> None:

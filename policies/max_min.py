@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from cosim import Policy
+from cosim import Policy, Seconds
 from cosim.arrays import Array
 
 
@@ -18,7 +18,7 @@ class MaxMin(Policy):
     """The exit that seems nearest, counting those who are nearer to it (Yue 2012)."""
 
     class Parameters(Policy.Parameters):
-        every: Annotated[float, Field(ge=0.01)] = 0.9
+        every: Annotated[Seconds, Field(ge=0.01)] = 0.9
         alpha: Annotated[float, Field(ge=0, le=1)] = 1.0
         """How well congestion is perceived."""
         margin: Annotated[float, Field(ge=0, le=1)] = 0.05

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import simpy
 from pydantic import Field
 
-from cosim import Policy
+from cosim import Policy, Seconds
 
 _UPSETS = ("close", "open", "block", "clear", "alarm", "add", "change")
 
@@ -15,7 +15,7 @@ class Planned(Policy):
     """Everyone is told the route that empties the building soonest; replanned on any change."""
 
     class Parameters(Policy.Parameters):
-        every: Annotated[float, Field(ge=1)] = 10.0
+        every: Annotated[Seconds, Field(ge=1)] = 10.0
         """The least seconds between plans that no event calls for."""
         specific_flow: Annotated[float, Field(gt=0, le=10)] = 1.2
         """The persons per second that a metre of door is planned to pass."""

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from cosim import Policy, View
+from cosim import Policy, Seconds, View
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place, inlined
 
@@ -25,11 +25,11 @@ class Quickest(Policy):
     class Parameters(Policy.Parameters):
         margin: Annotated[float, Field(ge=0, le=1)] = 0.1
         """The share of their expected time that a change must save."""
-        min_gain: Annotated[float, Field(ge=0)] = 3.0
+        min_gain: Seconds = 3.0
         """The seconds that a change must save."""
         inertia: Annotated[float, Field(ge=0, le=1)] = 0.05
         """What a change must save besides, as a share of the time already spent in queues."""
-        hold: Annotated[float, Field(ge=0)] = 15.0
+        hold: Seconds = 15.0
         """The seconds for which someone who has changed route keeps to the new one."""
         specific_flow: Annotated[float, Field(gt=0, le=10)] = 1.25
         """The persons per second that people expect a metre of door to pass."""

@@ -7,17 +7,17 @@ import numpy as np
 import simpy
 from pydantic import Field
 
-from cosim import Policy
+from cosim import Policy, Seconds
 from cosim.arrays import Array
 
-_WORTH_CHANGING = 0.5  # m
+from .nearest import keep_to_nearest
 
 
 class RationalSearch(Policy):
     """People try the nearest exit that they have not ruled out (Li 2024)."""
 
     class Parameters(Policy.Parameters):
-        every: Annotated[float, Field(ge=0.01)] = 0.5
+        every: Annotated[Seconds, Field(ge=0.01)] = 0.5
         competition: Annotated[float, Field(ge=0, le=1)] = 0.3
         """sigma: the share by which the social repulsion is weakened."""
         delta: Annotated[float, Field(ge=1, le=10)] = 3.0
@@ -31,20 +31,12 @@ class RationalSearch(Policy):
         while True:
             if len(people := view.people):
                 view.compete(people, self.parameters.competition)
-                self.keep_to_nearest(people)
+                keep_to_nearest(view, people)  # equation 9
                 self.move(people)
             yield view.wait(self.parameters.every)
 
     def move(self, people: Array) -> None:
         self.hasten(people, self.see_open_exit(people))
-
-    def keep_to_nearest(self, people: Array) -> None:
-        """Equation 9, for those who have been carried nearer to another exit."""
-        view, present = self.view, np.full(self.view.population, np.inf)
-        present[people] = view.present(people).cost
-        options = view.options(people, per_gate=1)
-        nearest = options.best(options.cost)
-        view.follow(*nearest.where(nearest.cost < present[nearest.person] - _WORTH_CHANGING)[:2])
 
     def see_open_exit(self, people: Array) -> Array:
         """Who has seen the exit that they head for, and believes that it is still open."""

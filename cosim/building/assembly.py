@@ -21,6 +21,7 @@ from cosim.scenario.building_spec import REFERENCE_SPEED, BuildingSpec, StairEnd
 # Room for people to see, and to be seen from, beyond a stair's end without meeting another level.
 # The odd digits keep round coordinates off the centres of navigation cells.
 _MARGIN = 6.0137  # m
+_HIGHEST_RISE = 100.0  # m, for a stair with no length
 _STAIR_SLOPE = math.radians(32)
 
 
@@ -120,6 +121,7 @@ class _Assembly:
     def _add_floor(self, name: str, floor: Floor) -> None:
         building, spec = self.building, floor.spec
         building.warnings += floor.warnings
+        building.notes += floor.notes
         for number in range(1, spec.repeat + 1) if spec.repeat else [None]:
             full = name if number is None else f"{name}-{number}"
             if any(level.name == full for level in building.levels):
@@ -169,7 +171,6 @@ class _Assembly:
                 name,
                 opening.kind,
                 opening.width,
-                opening.key,
                 options.state == "open",
                 options.max_flow,
                 opening.found,
@@ -232,9 +233,7 @@ class _Assembly:
         building.levels.append(Level(name, shape, None, (0.0, 0.0), sheet_ends, plan_ends, *paces))
         building.rooms.append(Room(name, level, shape, declared=False))
         width = min(*widths, spec.width or math.inf)
-        building.openings.append(
-            Opening(name, "stair", width, key, spec.state == "open", spec.max_flow)
-        )
+        building.openings.append(Opening(name, "stair", width, spec.state == "open", spec.max_flow))
         only_down = spec.one_way in ("down", spec.bottom.floor)
         only_up = spec.one_way is not None and not only_down
         for storey, end, stair_line, barred in (
@@ -255,6 +254,9 @@ class _Assembly:
             if not rise:
                 mend = "Give its 'length', or each floor's 'elevation' (and 'height' if repeated)."
                 raise InputError("the stair's length is unknown", mend, key=key)
+            if rise > _HIGHEST_RISE:
+                mend = "Give elevations in metres; or if that is right, the stair's 'length'."
+                raise InputError(f"the stair would rise {rise:,g} m", mend, key=key)
             return max(rise / math.sin(_STAIR_SLOPE), 0.5)
         if rise is not None and spec.length < rise:
             cause = f"a stair of {spec.length:g} m cannot rise {rise:g} m"

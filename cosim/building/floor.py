@@ -8,13 +8,14 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.building.doorways import find_doorways
-from cosim.building.fitting import HAIR, across_passages
+from cosim.building.fitting import HAIR, SLACK, across_passages, faces_along
 from cosim.building.layout import Layout
-from cosim.building.openings import FloorOpening, Side, cut_openings
-from cosim.building.shapes import axes_of, clipped, cut_along, outline_of, polygons_in
+from cosim.building.openings import WIDTH_MEND, FloorOpening, Side, cut_openings
+from cosim.building.shapes import axes_of, clipped, cut_along, edges_of, outline_of, polygons_in
 from cosim.errors import InputError, Key, listed
 from cosim.scenario.building_spec import FloorSpec, StairEndSpec
 
+_WIDTH_MISSED_BY = 0.02  # m
 _EXIT_AREA_DEPTH = 0.25  # m from a wall that an exit's area must reach, for a body to enter it
 
 
@@ -31,7 +32,7 @@ class Floor:
         self.spec, self.key = spec, key
         self._layout = layout = Layout(spec, key, files)
         self.origin = layout.origin
-        self.warnings = list(layout.drawing.warnings)
+        self.warnings, self.notes = list(layout.drawing.warnings), layout.drawing.notes
         self.openings = self._drawn_openings()
         self.stair_ends = {
             key: FloorOpening(
@@ -78,7 +79,27 @@ class Floor:
         key = (*self.key, "plan")
         openings += [FloorOpening(name, "door", key, local(s)) for name, s in drawing.doors.items()]
         openings += [FloorOpening(name, "exit", key, local(s)) for name, s in drawing.exits.items()]
+        for opening in openings:
+            if opening.is_area and (line := self._doorway_drawn_as(opening.drawn)) is not None:
+                opening.drawn = shapely.LineString(line)
         return openings
+
+    def _doorway_drawn_as(self, area: Geometry) -> Array | None:
+        """The line in an outer wall that a sliver covers. As an area, it would limit no flow."""
+        layout, nearby = self._layout, clipped(self._layout.ground, area.buffer(1.0))
+        box = area.minimum_rotated_rectangle
+        if (
+            area.area < 0.9 * box.area
+            or _reaches_into(area, nearby)
+            or not area.dwithin(nearby, SLACK)
+            or sum(room.intersects(area) for room in layout.rooms.values()) > 1
+        ):
+            return None
+        corners = shapely.get_coordinates(box)
+        middles = (corners[:4] + corners[1:]) / 2
+        line = max(middles[::2], middles[1::2], key=lambda line: axes_of(line)[2])
+        faces = faces_along(line, edges_of(layout.ground))
+        return line + faces[0].side * faces[0].near * axes_of(line)[1] if len(faces) == 1 else None
 
     def _obstacles(self) -> list[Geometry]:
         layout = self._layout
@@ -138,6 +159,9 @@ class Floor:
             Side(self._room_left_of(line, opening), line) for line in [*both_ways, *opening.mouths]
         ]
         opening.width = sum(axes_of(line)[2] for line in [*opening.crossings, *opening.mouths])
+        if (wanted := opening.wanted_width) and abs(opening.width - wanted) > _WIDTH_MISSED_BY:
+            cause = f"the walls leave {{it}} {opening.width:.2f} m wide, not {wanted:g} m"
+            raise opening.error(cause, WIDTH_MEND)
 
     def _room_left_of(self, line: Array, opening: FloorOpening) -> str:
         along, left, length = axes_of(line)
@@ -155,7 +179,7 @@ class Floor:
             cause = f"the area of {{it}}, at {self._layout.where(opening.drawn)}, is not walkable"
             raise opening.error(cause, "Move it inside, or give a 'line' in a wall.")
         nearby = clipped(self.walkable, area.buffer(1.0))
-        if not nearby.buffer(-_EXIT_AREA_DEPTH + 0.01).intersects(area):
+        if not _reaches_into(area, nearby):
             grown = polygons_in(clipped(area.buffer(_EXIT_AREA_DEPTH), self.walkable))
             area = shapely.MultiPolygon([part for part in grown if part.intersects(area)])
         shares = {name: clipped(room, area) for name, room in self.rooms.items()}
@@ -164,3 +188,7 @@ class Floor:
         ]
         # People enter across the part of its outline that is clear of walls.
         opening.width = area.boundary.difference(nearby.boundary.buffer(0.2)).length + 0.4
+
+
+def _reaches_into(area: Geometry, floor: Geometry) -> bool:
+    return bool(floor.buffer(-_EXIT_AREA_DEPTH + 0.01).intersects(area))

@@ -79,7 +79,6 @@ class Opening:
     name: str
     kind: Kind
     width: float
-    key: Key
     starts_open: bool = True
     max_flow: float | None = None
     found: bool = False  # a doorway found in a plan, not declared
@@ -128,6 +127,7 @@ class Building:
     copies: dict[str, list[str]] = field(default_factory=dict)  # of rooms, openings and areas
     floor_copies: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # for `cosim check`
 
     @property
     def floors(self) -> list[Level]:

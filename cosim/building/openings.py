@@ -15,6 +15,10 @@ from cosim.building.shapes import axes_of, edges_of, tidy
 from cosim.errors import InputError, Key, require_known
 from cosim.scenario.building_spec import OpeningSpec
 
+WIDTH_MEND = (
+    "'width' moves no walls. Remove it and change the plan, or limit the flow with 'max_flow'."
+)
+
 
 @dataclass
 class Side:
@@ -48,6 +52,10 @@ class FloorOpening:
     @property
     def is_area(self) -> bool:
         return bool(self.drawn.geom_type != "LineString")
+
+    @property
+    def wanted_width(self) -> float | None:
+        return getattr(self.options, "width", None)
 
     def error(self, cause: str, mend: str) -> InputError:
         """`cause` may speak of {it}."""
@@ -180,5 +188,7 @@ def _on_no_wall(opening: FloorOpening, walkable: Geometry, layout: Layout) -> In
         nearest = shapely.get_point(shapely.shortest_line(end, walls), 1)
         cause += f": its end {layout.where(end)} is {end.distance(walls):.2f} m from the nearest"
         cause += f", at {layout.where(nearest)}"
+    if opening.wanted_width:
+        return opening.error(f"at a width of {opening.wanted_width:g} m, {cause}", WIDTH_MEND)
     across = "" if opening.kind == "stair" else ", or from wall to wall across a passage"
     return opening.error(cause, f"Draw its whole length along one wall{across}.")

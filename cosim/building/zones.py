@@ -57,8 +57,15 @@ def zone_of(spec: Placed, building: Building, *, stairs: bool = True) -> Zone:
     if spec.area:
         require_floor(spec, found, building)
         outline = outline_of(spec.area, ("area",))
-        drawn = shapely.union_all([building.levels[level].to_sheet(outline) for level in found])
-        parts = [clipped(shapely.union_all(parts), drawn)]
+        # Floor by floor, as what overhangs one would lie on its neighbour on the sheet.
+        pieces = [
+            clipped(
+                shapely.union_all([place.shape for place in places if place.level == level]),
+                building.levels[level].to_sheet(outline),
+            )
+            for level in found
+        ]
+        parts = [shapely.union_all(pieces)]
         if parts[0].is_empty:
             cause = "the area holds nothing walkable"
             raise InputError(cause, "Check it against 'cosim plot'.", key=("area",))

@@ -1,5 +1,6 @@
 """`cosim check`."""
 
+import math
 from typing import Any
 
 from cosim.building.model import Area, Building, Room
@@ -72,10 +73,13 @@ def _print_building(building: Building) -> None:
             served[gate.opening][building.rooms[gate.room].name] = None
     rows = []
     for index, opening in enumerate(building.openings):
-        one_way = any(gate.barred for gate in building.gates if gate.opening == index)
+        gates = [gate for gate in building.gates if gate.opening == index]
+        one_way = any(gate.barred for gate in gates)
         notes = [
             " - ".join(served[index]),
             "" if opening.starts_open else "closed",
+            _flight(building, opening.name) if opening.kind == "stair" else "",
+            "an area" if any(gate.area is not None for gate in gates) else "",
             "one way" if one_way else "",
             "found in the plan" if opening.found else "",
             f"at most {opening.max_flow:g} persons/s" if opening.max_flow else "",
@@ -84,6 +88,14 @@ def _print_building(building: Building) -> None:
             (opening.kind, opening.name, f"{opening.width:.2f} m", ", ".join(filter(None, notes)))
         )
     _print_some(sorted(rows, key=lambda row: ("exit", "stair", "door").index(row[0])))
+    for note in dict.fromkeys(building.notes):
+        print(f"  {note}")
+
+
+def _flight(building: Building, name: str) -> str:
+    ends = next(level.sheet_ends for level in building.levels if level.name == name)
+    assert ends is not None
+    return f"{math.dist(*ends.mean(axis=1)):.1f} m long"
 
 
 def _print_some(rows: list[Any]) -> None:

@@ -16,7 +16,7 @@ from cosim.cli.terminal import (
     setting_up,
     warn,
 )
-from cosim.study.result import StudyResult
+from cosim.study.result import StudyResult, ranking_of
 from cosim.study.study import Study
 
 
@@ -74,8 +74,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
         f"{counted(count, 'run')} each, seeds {first} to {first + count - 1}; "
         f"95% intervals; {order} first\n"
     )
-    by_name = {variant["name"]: variant for variant in summary["variants"]}
-    ranked = [by_name[name] for name in summary["ranking"]]
+    ranked = ranking_of(summary)
     header = ("variant", "finished", "mean, s", "median", "95th", "vs baseline, s", "× bound")
     print_table([header, *(_times(v, summary["baseline"]) for v in ranked)], right=range(1, 7))
     print()

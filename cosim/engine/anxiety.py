@@ -138,19 +138,12 @@ class Anxiety:
         since[people[is_due]] = world.now
         for person in people[is_due]:
             world.log("lost", str(person))
-        astray = world.now - since[people]
-        turning = people[is_due | (turns & is_on_floor & (astray < model.lost_for))]
+        is_astray = world.now - since[people] < model.lost_for
+        astray = crowd.column("astray", False, np.bool_)
+        found = people[astray[people] & ~is_astray]
+        turning = people[is_due | (turns & is_on_floor & is_astray)]
         angle = self._stream.uniform(0, 2 * np.pi, len(turning))
-        steering: dict[str, Array | float] = {
-            "steer_x": np.cos(angle),
-            "steer_y": np.sin(angle),
-            "steering": 1,
-            "steers_to_point": 0,
-        }
-        for field, values in steering.items():
-            crowd.set(field, turning, values)
-        crowd.set(
-            "steering",
-            people[(astray >= model.lost_for) & (astray < model.lost_for + UPDATE_EVERY)],
-            0,
-        )
+        astray[people] = False
+        world.steer(turning, np.column_stack([np.cos(angle), np.sin(angle)]), 1.0, False)
+        world.steer(found, np.zeros((len(found), 2)), 0.0, False)
+        astray[people] = is_astray

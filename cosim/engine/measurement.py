@@ -80,7 +80,7 @@ class Measurement:
         self._world, self._gauges = world, gauges
         self._crowding = Crowding(world.navigator, gauges.spec.congested)
         self._occupancy, self._crossings = [np.zeros(0, _OCCUPANCY)], [np.zeros(0, _CROSSING)]
-        self._before = (0.0, np.zeros(0, np.int64), np.zeros((0, 2)))
+        self._before = (0.0, np.zeros(0, np.int64), np.zeros((0, 2)), np.zeros(0, np.int64))
         world.clock.spawn(self._sample_rooms())
         if gauges.lines or gauges.zones:
             world.clock.spawn(self._sample_gauges())
@@ -122,6 +122,7 @@ class Measurement:
                     world.kernel.step * world.kernel.dt,
                     inside := crowd.inside(),
                     crowd.points(inside),
+                    world.levels_of(inside),
                 )
             for place, zone in enumerate(self._gauges.zones, len(world.building.rooms)):
                 people = world.people_in(zone)
@@ -142,13 +143,16 @@ class Measurement:
 
     def _new_crossings(self) -> Array:
         """Since the last sample, at times found by taking each move as straight."""
-        world, (then, people, before) = self._world, self._before
+        world, (then, people, before, levels) = self._world, self._before
         moves, found = world.crowd.points(people) - before, [np.zeros(0, _CROSSING)]
-        for place, (_, (start, end)) in enumerate(self._gauges.lines, len(world.building.openings)):
+        for place, (level, (start, end)) in enumerate(
+            self._gauges.lines, len(world.building.openings)
+        ):
             along = end - start
             normal = np.array([-along[1], along[0]])
             front, change = (before - start) @ normal, moves @ normal
             rows = np.flatnonzero((front > 0) != (front + change > 0))
+            rows = rows[levels[rows] == level]
             share = -front[rows] / change[rows]
             met = (before[rows] + share[:, None] * moves[rows] - start) @ along / (along @ along)
             hit = (met >= 0) & (met <= 1) & (np.hypot(*moves[rows].T) < _FARTHEST_STEP)
@@ -161,8 +165,6 @@ class Measurement:
     def _lines(self) -> tuple[Table, dict[str, Any]]:
         world, building, spec = self._world, self._world.building, self._gauges.spec
         passages = world.kernel.passages
-        # A stair counts those who step onto it, not off it.
-        passages = passages[world.navigator.gates["shuts"][passages["gate"]]]
         doors, gates = np.empty(len(passages), _CROSSING), world.navigator.gates
         doors["time"], doors["id"] = passages["time"], passages["id"]
         doors["place"], doors["room"] = (
@@ -171,6 +173,8 @@ class Measurement:
         )
         rows = np.concatenate([doors, *self._crossings, self._new_crossings()])
         rows = without_swaying(rows[np.argsort(rows["time"], kind="stable")])
+        # A stair counts those who step onto it, not off it.
+        rows = rows[~np.isin(rows["room"], gates["room"][~gates["shuts"]])]
         names = [*(opening.name for opening in building.openings), *spec.lines]
         # Each person counts once at a line, when they first cross it.
         firsts = rows[

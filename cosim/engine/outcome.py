@@ -12,10 +12,13 @@ from cosim.engine.ending import STALL_TIME, stalled_among, unalerted_among
 from cosim.engine.knowledge import SOURCES
 from cosim.engine.measurement import Measurement
 from cosim.engine.smoke import SMOKE_COLUMNS
+from cosim.engine.tenability import tenability
 from cosim.engine.world import World
 from cosim.errors import listed
 from cosim.results.result import Event, Result, Status, Table
 from cosim.results.summary import rounded, summarise
+
+_NARROW, _GENEROUS_FLOW, _FEWEST_FOR_A_FLOW = 0.9, 1.4, 30  # m; persons/s for each metre; people
 
 
 def result_of(
@@ -27,7 +30,7 @@ def result_of(
 ) -> Result:
     inside, building = world.crowd.inside(), world.building
     trapped = inside[~world.have_way_out(inside) & (world.crowd.get("fallen", inside) == 0)]
-    tenability = _tenability(world, inside)
+    margins, late = tenability(world, inside)
     measured, figures = measurement.findings()
     tables = {
         "people": _people(world, inside, trapped, anxiety),
@@ -43,11 +46,11 @@ def result_of(
     exits = [way_out.name for way_out in building.exits]
     summary = summarise(world.spec, world.seed, status, world.now, exits, tables["people"])
     warnings = [*world.warnings, *_warnings(world, status, inside, trapped)]
-    warnings += _tenability_warnings(tenability or {})
+    warnings += [*late, *_flow_warnings(world, figures["lines"])]
     summary |= {
         "imbalance": world.imbalance,
         **figures,
-        "tenability": tenability,
+        **margins,
         "warnings": warnings,
     }
     return Result(summary, tables, building, folder)
@@ -115,33 +118,22 @@ def _knowledge(world: World) -> Table:
     }
 
 
-def _tenability(world: World, inside: Array) -> dict[str, dict[str, float | None]] | None:
-    """For each room, when its visibility fell to the limit, and when the last person left it."""
-    if world.spec.visibility_limit is None:
-        return None
-    passages, empty = world.kernel.passages, np.zeros(len(world.building.rooms))
-    np.maximum.at(empty, world.navigator.gates["room"][passages["gate"]], passages["time"])
-    empty[world.rooms_of(inside)] = np.nan
-    untenable = world.smoke.untenable_at
-    times = np.column_stack([untenable, empty, np.where(empty == 0, np.nan, untenable - empty)])
-    return {
-        room.name: {
-            key: None if np.isnan(time) else round(time, 2)
-            for key, time in zip(("untenable", "empty", "margin"), row, strict=True)
-        }
-        for room, row in zip(world.building.rooms, times.tolist(), strict=True)
-    }
-
-
-def _tenability_warnings(rooms: dict[str, dict[str, float | None]]) -> list[str]:
-    late = [
-        f"'{name}'"
-        for name, room in rooms.items()
-        if room["untenable"] is not None and (room["empty"] is None or (room["margin"] or 0) < 0)
+def _flow_warnings(world: World, lines: dict[str, Any]) -> list[str]:
+    """Narrow openings and exit areas let more people through than a design may count on."""
+    areas = {gate.opening for gate in world.building.gates if gate.area is not None}
+    fast = [
+        f"'{opening.name}' ({flow:.2f})"
+        for index, opening in enumerate(world.building.openings)
+        if (opening.width < _NARROW or index in areas)
+        and not opening.max_flow
+        and lines[opening.name]["count"] >= _FEWEST_FOR_A_FLOW
+        and (flow := lines[opening.name]["flow"] or 0) > _GENEROUS_FLOW * opening.width
     ]
-    return (
-        [f"People were in {listed(late)} after the visibility fell to its limit."] if late else []
+    warning = (
+        f"More persons/s passed {listed(fast)} than design guidance allows, as narrow openings "
+        "and exit areas hold people back too little. Give them a 'max_flow'."
     )
+    return [warning] if fast else []
 
 
 def _warnings(world: World, status: Status, inside: Array, trapped: Array) -> list[str]:

@@ -38,7 +38,7 @@ class Smoke:
         building, gates = navigator.building, navigator.gates
         self.sources: list[Source] = []
         self._areas = np.array([room.shape.area for room in building.rooms])
-        self._drifted = np.zeros(len(self._areas))
+        self._drifted, self._emitted = np.zeros((2, len(self._areas)))
         self._rate = self._time = 0.0
         self._has_drifted = False
         self._limit = SEEN_DEPTH / visibility_limit if visibility_limit else np.inf
@@ -117,8 +117,10 @@ class Smoke:
     def _settle(self, time: float) -> None:
         prescribed = np.array([*(source.at(time) for source in self.sources), 0.0])[self._source]
         spreads = np.array([*(bool(source.spread) for source in self.sources), False])[self._source]
-        self._emitted = np.bincount(self._room, prescribed * spreads * self._weight)
-        self._drifted = np.maximum(self._drifted, self._emitted)
+        emitted: Array = np.bincount(self._room, prescribed * spreads * self._weight)
+        # Where a series thins, so does the smoke that it gave to its own room.
+        self._drifted = np.maximum(self._drifted - np.maximum(self._emitted - emitted, 0), emitted)
+        self._emitted = emitted
         extinction = np.maximum(prescribed, self._drifted[self._room])
         self.air = self.air._replace(extinction=extinction, is_smoky=bool(extinction.any()))
         before, now = self._thickest, np.zeros(len(self._areas))

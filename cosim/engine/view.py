@@ -114,20 +114,15 @@ class View(Routing):
         ):
             raise ValueError("steer() needs finite directions, and weights from 0 to 1")
         units = rows / np.maximum(np.hypot(*rows.T), 1e-12)[:, None]
-        on_floor = world.levels_of(people) < len(world.building.floors)
-        world.crowd.set("steer_x", people, units[:, 0])
-        world.crowd.set("steer_y", people, units[:, 1])
-        world.crowd.set("steers_to_point", people, False)
-        world.crowd.set("steering", people, weight * on_floor)
+        world.steer(people, units, weight, False)
 
     def head_for(self, people: Array, points: Array) -> None:
         """Steer people straight to points of their floor. Once there, they take their route."""
         world, people = self._world, as_ids(people)
-        self.steer(people, points)
         on_sheet = points - world.building.shifts[world.levels_of(people)]
-        world.crowd.set("steer_x", people, on_sheet[:, 0])
-        world.crowd.set("steer_y", people, on_sheet[:, 1])
-        world.crowd.set("steers_to_point", people, True)
+        if not np.isfinite(on_sheet).all():
+            raise ValueError("head_for() needs finite points")
+        world.steer(people, on_sheet, 1.0, True)
 
     def compete(self, people: Array, factor: float) -> None:
         """Weaken the social repulsion that people feel by this share, in models that have one."""

@@ -181,12 +181,16 @@ class World:
         people = people[np.isnan(traits["start_time"][people])]
         traits["start_time"][people] = self.now + traits["premovement"][people]
         self.hold(people, 0.0)
+        down = people[self.crowd.get("fallen", people) > 0]
+        rises = self.crowd.column("down until", 0.0)[down]
+        self.crowd.set("start_time", down, np.maximum(traits["start_time"][down], rises))
         return len(people)
 
     def fell(self, people: Array, seconds: float | None) -> None:
         """Lay people on the floor, for a time or for good."""
-        crowd = self.crowd
-        self.hold(people, np.inf if seconds is None else seconds)
+        crowd, seconds = self.crowd, np.inf if seconds is None else seconds
+        self.hold(people, seconds)
+        crowd.column("down until", 0.0)[people] = self.now + seconds
         for field, value in {
             "fallen": 1,
             "next_vx": 0,
@@ -208,6 +212,16 @@ class World:
         earliest = np.nan_to_num(crowd.traits["start_time"][people], nan=np.inf, posinf=np.inf)
         crowd.set("start_time", people, np.maximum(earliest, self.now + seconds))
         crowd.set("state", people[crowd.get("state", people) == WALKING], WAITING)
+
+    def steer(self, people: Array, aims: Array, weight: Array | float, is_point: bool) -> None:
+        """Aims are unit vectors, or points on the sheet. Nobody on a stair or astray heeds them."""
+        crowd = self.crowd
+        weights = weight * (self.levels_of(people) < len(self.building.floors))
+        heeds = crowd.column("astray", False, np.bool_)[people] == 0
+        crowd.set("steer_x", people[heeds], aims[heeds, 0])
+        crowd.set("steer_y", people[heeds], aims[heeds, 1])
+        crowd.set("steers_to_point", people[heeds], is_point)
+        crowd.set("steering", people[heeds], weights[heeds])
 
     def set_open(self, opening: int, is_open: bool) -> None:
         if self.is_open[opening] != is_open:

@@ -15,10 +15,10 @@ from cosim.compiled import inlined
 from cosim.crowd.state import LEAVING, NO_GATE
 from cosim.movement.model import MovementModel, Reach, rule_for
 from cosim.movement.teamwork import Member
-from cosim.movement.walls import first_obstacle, is_solid
+from cosim.movement.walls import first_obstacle
 from cosim.movement.world import Lists, Site, others_of, walls_of
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.segments import WALL, squared_distance
+from cosim.navigation.segments import WALL, is_solid, squared_distance
 from cosim.navigation.tiles import NO_CELL, cell_at
 from cosim.scenario.values import Seconds
 
@@ -185,7 +185,7 @@ def _gain(person: Record, site: Site, lists: Lists, dx: float, dy: float) -> flo
     for slot in walls:
         for part in (0.5, 1.0):
             room = squared_distance(site.segments[slot], person.x + part * dx, person.y + part * dy)
-            share *= room > _BERTH**2 or not is_solid(site.segments[slot], site)
+            share *= room > _BERTH**2 or not is_solid(site.segments[slot], site.passable)
     if gate == WALL and share < 1.0:
         return -np.inf
     if person.steering > 0.0 or person.target == NO_GATE:

@@ -9,9 +9,8 @@ from cosim.movement.gathering import Others
 from cosim.movement.lanes import Lanes, count, exp, filled, most, root, total, where
 from cosim.movement.neighbours import entries, others_at
 from cosim.movement.stalling import restraint
-from cosim.movement.walls import is_solid
 from cosim.movement.world import Lists, Site, walls_of
-from cosim.navigation.segments import away_from, is_nearest_part
+from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 
 RANGES = 9.0  # the repulsion is cut off this many B beyond contact, at 0.012% of A
 SLOWEST_LIMIT, OVERSHOOT = 2.5, 1.3  # nobody is faster than both: m/s, and times their own speed
@@ -54,7 +53,7 @@ def interactions(model: Any, person: Record, people: Array, site: Site, lists: L
     sum_x, sum_y = total(x), total(y)
     for slot in walls_of(person, lists):
         wall = site.segments[slot]
-        if is_solid(wall, site) and is_nearest_part(wall, person.x, person.y):
+        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
             gap, away_x, away_y = away_from(wall, person.x, person.y)
             depth = person.radius - gap
             if depth > -cutoff:

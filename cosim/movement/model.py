@@ -89,6 +89,8 @@ _INLINE = {"strict": False, "jit_options": {"_nrt": False, "forceinline": True}}
 @overload(apply_rule, prefer_literal=True, **_INLINE)
 def _compiled_rule(second: Any, constants: Any, *arguments: Any) -> Callable[..., None]:
     rule = (_SECOND_RULES if second.literal_value else _RULES).get(constants.instance_class)
+    if rule is None and not second.literal_value:
+        raise TypeError(f"no function is marked @rule_for({constants.instance_class.__name__})")
     if rule is None:
         return lambda second, constants, *arguments: None
     return lambda second, constants, *arguments: rule(constants, *arguments)

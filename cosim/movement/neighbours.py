@@ -10,7 +10,7 @@ from cosim.movement.lanes import WIDTH, Lanes, Mask, count
 from cosim.movement.stairs import choose_images, meets_through, refresh_images
 from cosim.movement.teamwork import TURNS, Member, block, meet
 from cosim.movement.world import Lists, Site, nobody
-from cosim.navigation.segments import WALL, in_frame, squared_distance
+from cosim.navigation.segments import WALL, in_frame, is_solid, squared_distance
 from cosim.navigation.tiles import TILE, WALL_REACH, tile_at
 
 FITS, MORE_PEOPLE, MORE_SEGMENTS, MORE_IMAGES, MORE_PASSAGES = range(5)
@@ -210,8 +210,7 @@ def _screens(person: Record, site: Site, near: Array, skin: float, numbers: Arra
             front,
         )
         numbers[length + 3], numbers[length + 4] = low - along, high - along
-        is_solid = wall.gate == WALL or not site.passable[wall.gate]
-        length += _SCREEN * (is_solid & (front >= 0.0) & (low < high))
+        length += _SCREEN * (is_solid(wall, site.passable) & (front >= 0.0) & (low < high))
     return length
 
 

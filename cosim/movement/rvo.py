@@ -20,10 +20,9 @@ from cosim.movement.model import MovementModel, Reach, rule_for
 from cosim.movement.neighbours import entries, others_at
 from cosim.movement.stalling import note_stall, restraint
 from cosim.movement.teamwork import Member
-from cosim.movement.walls import is_solid
 from cosim.movement.world import CLEARANCE, Lists, Site, nobody, walls_of
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.segments import away_from, is_nearest_part
+from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.scenario.values import Count, Number, Seconds
 
 _QUEUE_GAP = 0.3  # m
@@ -105,7 +104,7 @@ def _wall_planes(model: Constants, person: Record, site: Site, lists: Lists, pla
     found, radius = 0, CLEARANCE + restraint(person) * max(person.radius - CLEARANCE, 0.0)
     for slot in walls_of(person, lists):
         wall = site.segments[slot]
-        if is_solid(wall, site) and is_nearest_part(wall, person.x, person.y):
+        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
             distance, away_x, away_y = away_from(wall, person.x, person.y)
             set_plane(
                 planes, found, away_x, away_y, -max(distance - radius, 0.0) / model.wall_horizon

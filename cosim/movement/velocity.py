@@ -34,10 +34,9 @@ from cosim.movement.lanes import (
 from cosim.movement.model import MovementModel, Reach, TimeStep, rule_for
 from cosim.movement.neighbours import entries, others_at
 from cosim.movement.teamwork import Member
-from cosim.movement.walls import is_solid
 from cosim.movement.world import CLEARANCE, Lists, Site, walls_of
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.segments import away_from, is_nearest_part
+from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.scenario.values import Number, Seconds
 
 _BODY_DEPTH = 0.24  # m between the centres of two people who pass sideways
@@ -277,7 +276,7 @@ def _steer(
     x, y = person.way_x - turn * person.way_y, person.way_y + turn * person.way_x
     for slot in walls:
         wall = site.segments[slot]
-        if is_solid(wall, site) and is_nearest_part(wall, person.x, person.y):
+        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
             distance, away_x, away_y = away_from(wall, person.x, person.y)
             towards = max(-(x * away_x + y * away_y), 0.0)
             towards *= _clamp(1.0 - (distance - _wall_distance(person)) / _WALL_TURN, 0.0, 0.9)
@@ -317,7 +316,7 @@ def _keep_clear(
         vx, vy = vx - excess * towards_x[n], vy - excess * towards_y[n]
     for slot in walls:
         wall = site.segments[slot]
-        if is_solid(wall, site) and is_nearest_part(wall, person.x, person.y):
+        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
             distance, away_x, away_y = away_from(wall, person.x, person.y)
             spare = max(distance - _wall_distance(person), 0.0) / dt
             excess = max(-(vx * away_x + vy * away_y) - spare, 0.0)

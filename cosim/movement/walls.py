@@ -10,17 +10,19 @@ from cosim.crowd.state import LEAVING
 from cosim.movement.gathering import fetch_early
 from cosim.movement.wayfinding import enter_area, may_pass, pass_gate
 from cosim.movement.world import CLEARANCE, Lists, Site, walls_of
-from cosim.navigation.segments import WALL, away_from, crossing, in_frame, squared_distance
+from cosim.navigation.segments import (
+    WALL,
+    away_from,
+    crossing,
+    in_frame,
+    is_solid,
+    squared_distance,
+)
 from cosim.navigation.tiles import CELL, NO_CELL, cell_at, spot_at
 
 _EASING_SPEED = 0.5  # m/s at which someone gets clear of a door that closed on them
 _CELL_CLEARANCE = 1.25 * CELL
 _OFF_LINE = 1e-6  # m; nobody stops this near a gate's line, so their side of it is never in doubt
-
-
-@inlined
-def is_solid(segment: Record, site: Site) -> bool:
-    return bool(segment.gate == WALL or not site.passable[segment.gate])
 
 
 @inlined
@@ -48,6 +50,8 @@ def step_at_gate(
     if person.has_arrived:
         _move(person, 0.0, 0.0, 1.0, dt)
         enter_area(person, site, tally, now)
+        person.queues = person.held
+        person.time_in_queue += dt * person.held
         return
     dx, dy, gate, share, _ = _plan_step(person, site, lists, dt, slides)
     if may_pass(person, gate, site, now, dt):
@@ -132,7 +136,10 @@ def _slide(
         changed = False
         for slot in walls:
             segment = site.segments[slot]
-            if not is_solid(segment, site) or in_frame(segment, person.x, person.y)[1] < 0.0:
+            if (
+                not is_solid(segment, site.passable)
+                or in_frame(segment, person.x, person.y)[1] < 0.0
+            ):
                 continue
             distance, away_x, away_y = away_from(segment, person.x, person.y)
             # In a gap that is too narrow to get clear in, it is enough to come no nearer.
@@ -160,7 +167,7 @@ def first_obstacle(
         if away_from(segment, x + dx, y + dy)[0] < _OFF_LINE:
             return WALL, 0.0
         if crossing(segment, x, y, x + dx, y + dy) >= 0.0:
-            if is_solid(segment, site) or gate != WALL:
+            if is_solid(segment, site.passable) or gate != WALL:
                 return WALL, 0.0
             before, after = in_frame(segment, x, y)[1], in_frame(segment, x + dx, y + dy)[1]
             gate, share = segment.gate, before / (before - after)

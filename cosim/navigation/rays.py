@@ -4,7 +4,7 @@ import numpy as np
 
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place, inlined
-from cosim.navigation.segments import WALL, in_frame
+from cosim.navigation.segments import WALL, in_frame, is_solid
 from cosim.navigation.tiles import WALL_REACH, Tiles, tile_at
 
 NO_SEGMENT = -1
@@ -72,8 +72,8 @@ def find_nearest_walls(
                 wall = segments[slot]
                 along, front = in_frame(wall, x, y)
                 short = min(max(along, 0.0), wall.length) - along
-                is_solid = wall.gate == WALL or not passable[wall.gate]
-                if is_solid and front >= 0.0 and short * short + front * front < least:
+                is_nearer = front >= 0.0 and short * short + front * front < least
+                if is_nearer and is_solid(wall, passable):
                     least = short * short + front * front
                     offsets[index, 0] = short * wall.along_x + front * wall.along_y
                     offsets[index, 1] = short * wall.along_y - front * wall.along_x

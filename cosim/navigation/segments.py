@@ -178,3 +178,8 @@ def crossing(segment: Record, x0: float, y0: float, x1: float, y1: float) -> flo
         return -1.0
     along = along0 + (along1 - along0) * front0 / (front0 - front1)
     return max(along, 0.0) if -1e-6 <= along <= segment.length + 1e-6 else -1.0
+
+
+@inlined
+def is_solid(segment: Record, passable: Array) -> bool:
+    return bool(segment.gate == WALL or not passable[segment.gate])

@@ -28,7 +28,7 @@ from cosim.results.files import whole
 from cosim.results.folder import SCENARIO
 from cosim.results.result import Result
 from cosim.study.ledger import VARIANTS
-from cosim.study.result import StudyResult
+from cosim.study.result import StudyResult, ranking_of
 from cosim.verification.bench import Bench
 from cosim.version import __version__
 
@@ -104,7 +104,7 @@ def _untitled(result: Result, axes: Axes, draw: Callable[..., Axes], floor: str)
 
 
 def _study_page(study: StudyResult, folder: Path) -> dict[str, Any]:
-    summary, ranked = study.summary, study_plots.ranked(study)
+    summary, ranked = study.summary, ranking_of(study.summary)
     height = 1 + 0.3 * min(max(len(ranked), 3), study_plots.MOST_VARIANTS)
     plots = {"ranking": study_plots.ranking, "differences": study_plots.differences}
     plots |= {"distributions": study_plots.distributions, "ratios": study_plots.bound_ratios}
@@ -115,6 +115,7 @@ def _study_page(study: StudyResult, folder: Path) -> dict[str, Any]:
         "title": summary["name"],
         "summary": summary,
         "ranked": ranked,
+        "measured": list(dict.fromkeys(name for v in ranked for name in v["measured"])),
         "most_plotted": study_plots.MOST_VARIANTS,
         **{name: _picture(plot, study, height) for name, plot in plots.items()},
         "curves": [

@@ -9,14 +9,9 @@ from matplotlib.axes import Axes
 from cosim.errors import require_known
 from cosim.report.plan import PALETTE
 from cosim.report.style import axes_or_new, finish, legend, line_style, shortened
-from cosim.study.result import StudyResult
+from cosim.study.result import StudyResult, ranking_of
 
 MOST_VARIANTS, _MOST_CURVES = 40, 14
-
-
-def ranked(study: StudyResult) -> list[dict[str, Any]]:
-    by_name = {variant["name"]: variant for variant in study.summary["variants"]}
-    return [by_name[name] for name in study.summary["ranking"]]
 
 
 def ranking(study: StudyResult, axes: Axes | None = None) -> Axes:
@@ -112,7 +107,7 @@ def _ends(interval: dict[str, Any] | None) -> list[float]:
 
 
 def _rows(study: StudyResult, axes: Axes) -> list[dict[str, Any]]:
-    variants = ranked(study)[:MOST_VARIANTS]
+    variants = ranking_of(study.summary)[:MOST_VARIANTS]
     labels = [shortened(variant["name"]) for variant in variants]
     axes.set_yticks(range(len(variants)), labels, parse_math=False, fontsize="small")
     axes.set_ylim(len(variants) - 0.4, -0.6)

@@ -61,7 +61,7 @@ def _exit_use(exits: list[str], taken: Array, times: Array) -> dict[str, Any]:
 
 
 def _exposure(times: Array) -> dict[str, float]:
-    """Over those who were in smoke at all."""
+    """Over those who spent any time so."""
     times = times[times > 0]
     mean = round(float(times.mean()), DECIMALS) if len(times) else 0.0
     return {"people": len(times), "mean": mean, "max": float(times.max(initial=0.0))}

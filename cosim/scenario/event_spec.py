@@ -25,6 +25,7 @@ from cosim.scenario.values import (
     within,
 )
 
+UNNAMED_GROUP = "added"
 CLEAR = 1e6  # m of visibility
 
 
@@ -120,7 +121,7 @@ class FallSpec(Audience):
 
 
 class AddSpec(GroupSpec):
-    group: Name = "added"
+    group: Name = UNNAMED_GROUP
     rate: Annotated[Number, Field(ge=1e-4)] | None = None
 
 

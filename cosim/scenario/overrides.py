@@ -1,15 +1,47 @@
 """Changing one key of a scenario's tree, as `--set` does."""
 
+from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 from cosim.errors import InputError, Key, Place, suggestion
-from cosim.scenario.document import Source
+from cosim.scenario.document import Source, Written
+from cosim.scenario.scenario_spec import ScenarioSpec
 
 # What a short form stands for when a key below it is set.
 _SHORT_FORMS = {"movement": "name", "policy": "name", "plan": "file"}
-_DEFAULT_NAMES: dict[Key, str] = {("movement",): "velocity", ("policy",): "quickest"}
+_DEFAULT_NAMES: dict[Key, str] = {
+    (key,): ScenarioSpec.model_fields[key].default.name for key in ("movement", "policy")
+}
 _NAMED = {"people", "rooms", "doors", "exits", "floors", "stairs", "signs", "lines", "areas"}
 APPENDED = "more_events"
+
+
+def sets(path: str, value: Any, other: str) -> bool:
+    """Whether giving `path` this value also gives the `other` path one."""
+    if path == other:
+        return path != APPENDED
+    if not other.startswith(f"{path}."):
+        return False
+    if isinstance(value, list):
+        value = {str(index): item for index, item in enumerate(value)}
+    elif not isinstance(value, Mapping):
+        value = {_SHORT_FORMS.get(path.rpartition(".")[2]): value}
+    return any(sets(f"{path}.{key}", item, other) for key, item in value.items())
+
+
+def in_order(changes: Iterable[tuple[str, Written]]) -> list[tuple[str, Written]]:
+    """So that replacing `policy` does not wipe out an earlier change of `policy.every`."""
+    ordered: list[tuple[str, Written]] = []
+    for path, change in changes:
+        is_below = [
+            (earlier.startswith(f"{path}.") and not sets(path, change.value, earlier))
+            or (earlier, path) == (APPENDED, "events")
+            for earlier, _ in ordered
+        ]
+        before = compress(ordered, (not below for below in is_below))
+        ordered = [*before, (path, change), *compress(ordered, is_below)]
+    return ordered
 
 
 def override(tree: dict[str, Any], source: Source, path: str, value: Any, origin: Source) -> None:

@@ -70,7 +70,7 @@ class ZoneSpec(Placed):
             shape = {key: data[key] for key in ShapeSpec.model_fields if key in data}
             rest = {key: value for key, value in data.items() if key not in shape}
             return {"area": shape, **rest} if shape and "area" not in data else data
-        return {} if str(data).lower() in ("true", "yes", "all") else {"in": data}
+        return {} if str(data).lower() == "true" else {"in": data}
 
 
 class GroupSpec(Placed):

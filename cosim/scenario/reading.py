@@ -11,8 +11,9 @@ from cosim.errors import InputError, Key, Place, suggestion
 from cosim.scenario import limits
 from cosim.scenario.builtins import builtin_files
 from cosim.scenario.document import Source, Written, parse
-from cosim.scenario.event_spec import CLEAR, ActionsSpec
-from cosim.scenario.overrides import override
+from cosim.scenario.event_spec import CLEAR, UNNAMED_GROUP, ActionsSpec
+from cosim.scenario.overrides import in_order, override
+from cosim.scenario.people_spec import GroupSpec
 from cosim.scenario.scenario_spec import ScenarioSpec
 from cosim.scenario.tables import Rows, read_positions, read_risk_factors, read_visibilities
 from cosim.scenario.text import decode, read_bytes
@@ -22,7 +23,7 @@ Origin = str | os.PathLike[str] | Mapping[str, Any]
 INPUT_FOLDER = "inputs"
 _MOST_INLINE_POSITIONS = 200
 _BUILDING_KEYS = {"rooms", "plan", "floors", "exits"}
-_STUDY_KEYS = {"scenario", "runs", "vary", "variants", "close_each", "search"}
+_MARKS_OF_A_STUDY = {"scenario", "runs", "vary", "variants", "close_each", "search"}
 _BODY = ("profile", "speed", "radius", "time_gap")
 _PLACE = ("in", "area", "floor")
 
@@ -59,8 +60,8 @@ def read(origin: Origin | Written, overrides: Iterable[tuple[str, Any]] = ()) ->
     tree["name"] = tree.get("name") or name
 
     reader.inline_building(tree)
-    for key, value in overrides:
-        override(tree, reader.source, key, *written(value, f"--set {key}"))
+    for key, change in in_order((key, written(value, f"--set {key}")) for key, value in overrides):
+        override(tree, reader.source, key, *change)
         reader.inline_building(tree)
     reader.collect_plans(tree)
     reader.collect_policy(tree, ())
@@ -83,7 +84,7 @@ def read_tree(origin: Origin, default_name: str) -> tuple[dict[str, Any], Source
 
 
 def is_study(tree: Mapping[str, Any]) -> bool:
-    return "people" not in tree and bool(_STUDY_KEYS & {*tree})
+    return "people" not in tree and bool(_MARKS_OF_A_STUDY & {*tree})
 
 
 def written(value: Any, origin: str) -> Written:
@@ -93,12 +94,14 @@ def written(value: Any, origin: str) -> Written:
     return Written(plain(value), Source({(): Place(origin)}))
 
 
-def read_actions(keys: Mapping[str, Any], scenario: ScenarioSpec) -> tuple[ActionsSpec, Inputs]:
+def read_actions(
+    keys: Mapping[str, Any], known: Mapping[str, GroupSpec]
+) -> tuple[ActionsSpec, Inputs]:
     """Read the actions of a method call. Its paths start from the working folder."""
     reader, tree = _Reader(), plain(keys)
     groups = {
         name: group.model_copy(update={"positions": None}).as_written()
-        for name, group in scenario.people.items()
+        for name, group in known.items()
     }
     reader.read_event(tree, (), groups)
     with reader.source.locating():
@@ -157,6 +160,9 @@ class _Reader:
         return folder / name.replace("\\", "/")
 
     def yaml(self, path: Path) -> tuple[dict[str, Any], Source]:
+        if path.suffix.lower() in (".dxf", ".wkt", ".geojson"):
+            mend = f"Name it in a YAML file, as in 'plan: {path.name}', and give that."
+            raise InputError("this is a plan, not a building", mend, place=Place(str(path)))
         text = decode(read_bytes(path, limits.YAML_BYTES), str(path), self.warnings)
         tree, source = parse(text, str(path))
         if not isinstance(tree, dict):
@@ -183,12 +189,13 @@ class _Reader:
         if isinstance(name := group.get("positions"), str):
             group["positions"] = self.rows(name, (*key, "positions"), read_positions)
 
-    def read_event(self, event: Any, key: Key, groups: Mapping[str, dict[str, Any]]) -> None:
+    def read_event(self, event: Any, key: Key, groups: dict[str, dict[str, Any]]) -> None:
         actions = _mappings_in(event)
         self.collect_policy(actions.get("change", {}), (*key, "change"))
         if added := actions.get("add"):
             self.read_group(added, (*key, "add"))
-            added |= _inherited(added, groups.get(str(added.get("group")), {}))
+            if (name := str(added.get("group") or UNNAMED_GROUP)) != UNNAMED_GROUP:
+                added |= _inherited(added, groups.setdefault(name, added))
         if isinstance((smoke := actions.get("smoke", {})).get("series"), str):
             heading = smoke.pop("column", None)
             rows = self.rows(

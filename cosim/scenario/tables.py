@@ -14,6 +14,8 @@ _DELIMITERS = (";", "\t", "|", ",", " ")
 _UNIT = r"(?:[\s_/]*[\[(]?\s*(?:in\s+)?(?P<unit>[a-z]+)\s*[\])]?)?"
 # A row that starts with #VALUE!, #N/A or ####, in any language, is no comment.
 _SPREADSHEET_ERROR = re.compile(r"\s*(#[^\sa-z,;|]+[!?]|#NV|#\w/\w|###+)\s*[,;|\t ]\s*[-+\d.#]")
+_MARK = re.compile(r"[.,]")
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 _METRES = {None: 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001}
 _SECONDS = {None: 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0}
 
@@ -85,7 +87,9 @@ def read_columns(text: str, file: str, columns: Sequence[Column]) -> Rows:
         if len(cells) == len(columns):
             if all(_value(cells[f.position], f.column) is not None for f in found):
                 return _rows(lines[index:], delimiter, found, len(columns), file)
-            if delimiter != " " and all(cells) and not re.search(r"\d", line):
+            starts = "|".join(column.pattern for column in columns)
+            is_named = all(re.match(starts, cell.lower()) for cell in cells)
+            if is_named or (delimiter != " " and all(re.match(r"[^\W\d]", c) for c in cells)):
                 break  # a header that names other things
         if re.match(r"[-+\d.]", cells[0]):
             break
@@ -131,7 +135,7 @@ def _find(columns: Sequence[Column], header: list[str], place: Place) -> list[_F
 def _rows(
     lines: list[tuple[int, str]], delimiter: str, found: list[_Found], width: int, file: str
 ) -> Rows:
-    rows = {}
+    rows, written = {}, list[tuple[str, Place]]()
     for number, line in lines:
         if line.lstrip().startswith("#"):
             continue
@@ -141,18 +145,33 @@ def _rows(
             mend = "With decimal commas, separate the columns with semicolons."
             raise InputError(f"the row has {len(cells)} values, not {width}", mend, place=place)
         cells += [""] * (width - len(cells))
-        rows[number] = tuple(_required(cells[f.position], f.column, place) * f.scale for f in found)
+        rows[number] = tuple(_required(cells[f.position], f, place) for f in found)
+        written += [(cells[f.position], place) for f in found if _MARK.search(cells[f.position])]
     if not rows:
         raise InputError("there are no rows of values", "Add some.", place=Place(file))
+    _refuse_thousands(written, delimiter)
     return rows
 
 
-def _required(cell: str, column: Column, place: Place) -> float:
+def _refuse_thousands(marked: list[tuple[str, Place]], delimiter: str) -> None:
+    """1,200 is 1.2 only in a file that shows the comma to be its decimal mark; likewise 1.200."""
+    plain = {_MARK.findall(cell)[0] for cell, _ in marked if not _THOUSANDS.fullmatch(cell)}
+    decimal = plain or {"," if delimiter == ";" else "."}
+    for cell, place in marked:
+        mark = _MARK.findall(cell)[0]
+        if mark not in decimal and (plain or mark == ","):
+            mend = "Write numbers without thousands separators, and with a decimal point."
+            raise InputError(f"'{cell}' could mean two numbers", mend, place=place)
+
+
+def _required(cell: str, found: _Found, place: Place) -> float:
+    column = found.column
     value = _value(cell, column)
     if value is None:
         cause = f"'{cell}' is not a number" if cell else f"a value of {column.name} is missing"
         raise InputError(cause, f"Give {column.name} as a plain number.", place=place)
-    return value
+    has_own_unit = re.search(r":|[a-z]$", cell.lower())
+    return value if has_own_unit else value * found.scale
 
 
 def _value(cell: str, column: Column) -> float | None:

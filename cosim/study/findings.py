@@ -1,6 +1,7 @@
 """From the runs of a study to its figures, its ranking and its warnings."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -69,6 +70,9 @@ def _harm(variant: dict[str, Any]) -> tuple[float, ...]:
 
 
 def _warnings(variants: list[dict[str, Any]], rows: list[Row]) -> Iterator[str]:
+    by_variant: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_variant[row["variant"]].append(row)
     for variant in variants:
         if variant["unfinished"]:
             reasons = [
@@ -78,6 +82,14 @@ def _warnings(variants: list[dict[str, Any]], rows: list[Row]) -> Iterator[str]:
                 f"'{variant['name']}' left people inside in {variant['unfinished']} of "
                 f"{variant['runs']} runs ({listed(reasons)}), so it has no mean time."
             )
+        own = by_variant[variant["name"]]
+        if late := [row for row in own if row.get("late_rooms")]:
+            margins = [row["least_margin"] for row in late if row["least_margin"] is not None]
+            worst = f", by up to {-min(margins):.0f} s" if margins else ""
+            yield (
+                f"In {len(late)} of {len(own)} runs of '{variant['name']}', people were in a room "
+                f"after its visibility fell to the limit{worst}."
+            )
     if failed := [row for row in rows if row["status"] == FAILED]:
         first = failed[0]
         yield (
@@ -86,6 +98,7 @@ def _warnings(variants: list[dict[str, Any]], rows: list[Row]) -> Iterator[str]:
         )
     if beating := [f"'{v['name']}'" for v in variants if (v["flow_ratio"] or 1) < 0.97]:
         yield (
-            f"The bound is beaten by {listed(beating)}: doors there pass more than it assumes. "
-            "Raise bound.specific_flow to suit the movement model and the people."
+            f"The bound is beaten by {listed(beating)}: openings there pass more than it assumes, "
+            "so the times may be too short. Narrow doors and exit areas need a 'max_flow'. "
+            "If such flows are meant, raise bound.specific_flow."
         )

@@ -81,5 +81,6 @@ def json_schema(kind: str) -> dict[str, Any]:
 def _with_standard_bounds(schema: Any) -> Any:
     """Pydantic leaves the bounds that follow a validator under its own names."""
     if isinstance(schema, dict):
-        return {_BOUNDS.get(key, key): _with_standard_bounds(v) for key, v in schema.items()}
+        narrower_last = sorted(schema, key=_BOUNDS.__contains__)
+        return {_BOUNDS.get(key, key): _with_standard_bounds(schema[key]) for key in narrower_last}
     return [*map(_with_standard_bounds, schema)] if isinstance(schema, list) else schema

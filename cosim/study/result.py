@@ -36,7 +36,7 @@ class StudyResult:
     def _repr_html_(self) -> str:
         columns = ("variant", "finished", "runs", "time", "time_low", "time_high", "difference")
         rows = {row["variant"]: [row[c] for c in columns] for row in variant_table(self.summary)}
-        ranked = [rows[name] for name in self.summary["ranking"]]
+        ranked = [rows[variant["name"]] for variant in ranking_of(self.summary)]
         return notebook_html(self.summary["name"], self.summary["warnings"], [columns, *ranked])
 
 
@@ -61,3 +61,8 @@ def variant_table(summary: dict[str, Any]) -> list[Row]:
 
 
 _PARTS = {"mean": "", "low": "_low", "high": "_high"}
+
+
+def ranking_of(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    by_name = {variant["name"]: variant for variant in summary["variants"]}
+    return [by_name[name] for name in summary["ranking"]]

@@ -73,6 +73,8 @@ def measured(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     for name in spec.areas:
         columns |= {f"{key}:{name}": ("areas", name, key) for key in ("density", "speed")}
     columns |= {f"out:{time:g}": ("evacuated_by", f"{time:g}") for time in spec.times}
+    if scenario._prepared.spec.visibility_limit:
+        columns |= {key: (key,) for key in ("least_margin", "late_rooms")}
     if isinstance(scenario._prepared.movement, AnxiousSocialForce):
         columns |= {
             "anxiety": ("anxiety", "mean"),

@@ -1,11 +1,10 @@
 """The variants of a study, each a checked scenario that can travel to a worker."""
 
 import functools
-import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -17,13 +16,14 @@ from cosim.engine.simulation import Simulation
 from cosim.errors import InputError
 from cosim.scenario import limits
 from cosim.scenario.document import Source, Written
-from cosim.scenario.overrides import APPENDED
-from cosim.scenario.reading import read
+from cosim.scenario.overrides import APPENDED, sets
+from cosim.scenario.reading import read, written
 from cosim.scenario.study_spec import StudySpec
+from cosim.study.fingerprint import fingerprint
 from cosim.study.task import EXIT_PREFIX, measured
 
 BASELINE = "baseline"
-Changes = list[tuple[str, Any]]
+Changes = list[tuple[str, Written]]
 
 
 class Variant:
@@ -32,23 +32,12 @@ class Variant:
         self.keys, self.inputs = scenario.to_dict(), scenario._prepared.inputs
         self.exits = [EXIT_PREFIX + way_out.name for way_out in scenario._prepared.building.exits]
         self.measured = list(measured(scenario))
-        self.warnings = scenario.warnings
+        self.warnings, self.fingerprint = scenario.warnings, fingerprint(scenario._reading)
 
     @functools.cached_property
     def parcel(self) -> bytes:
         """The scenario with its plans and policies, for a worker that shares no files."""
         return bytes(cloudpickle.dumps((self.keys, self.inputs)))
-
-    @property
-    def fingerprint(self) -> str:
-        """Changes with whatever could change a result."""
-        keys = {k: v for k, v in self.keys.items() if k not in ("name", "seed", "record")}
-        digest = hashlib.sha256(json.dumps(keys).encode())
-        for content in self.inputs.files.values():
-            digest.update(content)
-        for policy in self.inputs.classes.values():
-            digest.update(_code_of(policy))
-        return digest.hexdigest()[:20]
 
 
 class _Option(NamedTuple):
@@ -64,7 +53,8 @@ class Design:
 
     def __init__(self, spec: StudySpec, source: Source, settings: Mapping[str, Any]) -> None:
         self._spec, self._source = spec, source
-        self._common = [*self._changes(spec.settings, "set"), *settings.items()]
+        self._given = [(key, written(value, f"--set {key}")) for key, value in settings.items()]
+        self._common = [*self._changes(spec.settings, "set"), *self._given]
         self.base = self._load([])
         self.first_seed = self.base._prepared.spec.seed if spec.seed is None else spec.seed
 
@@ -95,10 +85,27 @@ class Design:
             self.variant(
                 ", ".join(option.label for option in options) or BASELINE,
                 {key: value for option in options for key, value in option.values.items()},
-                [change for option in options for change in option.changes],
+                self._combined(options),
             )
             for options in itertools.product(*axes)
         ]
+
+    def _combined(self, options: Iterable[_Option]) -> Changes:
+        """Refuses a change that would have no effect, as its variant's name would then mislead."""
+        changes: Changes = []
+        for option in options:
+            for key, (value, source) in option.changes:
+                if key == "seed":
+                    mend = "Set the first with 'seed', and how many with 'runs'."
+                    cause = "seeds are the same for every variant"
+                    raise InputError(cause, mend, place=source.place_of(()))
+                for earlier, (_, origin) in [*self._given, *changes]:
+                    if sets(key, value, earlier):
+                        cause = f"this would be undone by the study's own '{key}'"
+                        place = origin.place_of(())
+                        raise InputError(cause, f"Give '{earlier}' in one place.", place=place)
+            changes += option.changes
+        return changes
 
     def _load(self, changes: Changes) -> Scenario:
         origin = Written(self._spec.scenario, self._source.under(("scenario",)))
@@ -123,9 +130,6 @@ class Design:
         for key, values in self._spec.vary.items():
             options: list[_Option] = []
             with self._source.locating("vary", key):
-                if key == "seed":
-                    mend = "Set the first with 'seed', and how many with 'runs'."
-                    raise InputError("seeds are the same for every variant", mend)
                 for index, value in enumerate(values):
                     label, place = _label(value), self._source.under(("vary", key, index))
                     if any(label in option.values.values() for option in options):
@@ -146,7 +150,7 @@ class Design:
             _Option(
                 f"{name} closed",
                 {"closed": name},
-                [(APPENDED, [{**closing.as_written(), "close": name}])],
+                [(APPENDED, written([{**closing.as_written(), "close": name}], "close_each"))],
             )
             for name in _closable(self.base._prepared.building)
         ]
@@ -172,13 +176,6 @@ def _label(value: Any) -> str:
     if isinstance(value, bool) or value is None:
         return json.dumps(value)
     return value.__name__ if isinstance(value, type) else " ".join(str(value).split())
-
-
-def _code_of(policy: type) -> bytes:
-    """What a class that was given in Python does, as far as its own methods show."""
-    codes = [m.__code__ for c in policy.__mro__ for m in vars(c).values() if hasattr(m, "__code__")]
-    plain = [[c for c in code.co_consts if isinstance(c, str | int | float)] for code in codes]
-    return repr(([(code.co_code, code.co_names) for code in codes], plain)).encode()
 
 
 @contextmanager

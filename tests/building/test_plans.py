@@ -221,3 +221,17 @@ def test_a_coordinate_that_overflows_is_refused_before_any_geometry_is_done(tmp_
     content = {"type": "FeatureCollection", "features": [feature(shapely.Polygon(CORNERS)), door]}
     (tmp_path / "plan.geojson").write_text(json.dumps(content))
     assert "no usable number" in refusal(plan(tmp_path / "plan.geojson"))
+
+
+def test_map_coordinates_that_may_not_be_metres_are_not_taken_silently(tmp_path):
+    def in_system(code, **properties):
+        features = [feature(shapely.Polygon(CORNERS), **properties)]
+        crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+        content = {"type": "FeatureCollection", "crs": crs, "features": features}
+        (tmp_path / "plan.geojson").write_text(json.dumps(content))
+        return plan(tmp_path / "plan.geojson", {"out": {"circle": [*CORNERS[0], 2]}})
+
+    assert "Web Mercator" in refusal(in_system(3857))
+    assert "EPSG:2263 was taken to be in metres" in cosim.load(in_system(2263)).warnings[0]
+    assert cosim.load(in_system(25832)).warnings == []
+    assert "max_flow of features" in cosim.load(in_system(25832, max_flow=1)).warnings[0]

@@ -1,6 +1,6 @@
 import networkx as nx
 import pytest
-from support.scenes import corridor, refusal, run, two_rooms, walker
+from support.scenes import corridor, refusal, room_with_exit, run, two_rooms, walker
 
 import cosim
 
@@ -60,7 +60,7 @@ def test_a_door_across_a_passage_may_fall_short_or_overshoot(tmp_path, line):
         ({"line": [[-0.3, -0.1], [-0.3, 2.1]]}, 10.3),
         ({"rect": [2, -5, 3, 5]}, 7),
         ({"circle": [3, 1, 0.5]}, 6.5),
-        ({"rect": [-1, 0, 0.05, 2]}, 9.7),
+        ({"rect": [-1, 0, 0.05, 2]}, 10),
     ],
 )
 def test_kinds_of_exit(way_out, time):
@@ -107,3 +107,27 @@ def test_max_flow_is_kept_to_and_reached(shape, movement):
     scenario["people"] = {"all": {"count": 31, "in": "inner", "speed": 1.3}}
     use = run(scenario).summary["exits"]["out"]
     assert 30 / (use["last"] - use["first"]) == pytest.approx(0.3, rel=0.02)
+
+
+@pytest.mark.parametrize(("x0", "x1"), [(4.9, 5.1), (4.8, 5), (5, 5.25), (4.95, 5.5)])
+def test_an_exit_drawn_as_a_sliver_in_the_wall_passes_what_a_door_does(x0, x1):
+    scenario = room_with_exit(count=60)
+    scenario["building"]["exits"]["out"] = {"rect": [x0, 3.5, x1, 4.5]}
+    summary = run(scenario).summary
+    assert 1.0 < summary["lines"]["out"]["flow"] < 1.33 and not summary["warnings"]
+
+
+@pytest.mark.parametrize("shape", [{"rect": [4.5, 3.5, 5, 4.5]}, {"line": [[5, 3.7], [5, 4.2]]}])
+def test_a_flow_that_no_design_may_count_on_is_pointed_out(shape):
+    scenario = room_with_exit(count=80)
+    scenario["building"]["exits"]["out"] = shape
+    assert "than design guidance allows" in run(scenario).summary["warnings"][0]
+    shape["max_flow"] = 0.4
+    assert run(scenario).summary["warnings"] == []
+
+
+@pytest.mark.parametrize("width", [1.5, 1.9, 2.4])
+def test_a_width_that_the_walls_do_not_allow_is_refused(width):
+    scenario = corridor()
+    scenario["building"]["doors"] = {"across": {"line": [[20, 0], [20, 2]], "width": width}}
+    assert "'width' moves no walls" in refusal(scenario)

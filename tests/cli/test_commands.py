@@ -7,8 +7,10 @@ import subprocess
 import sys
 import time
 
+import ezdxf
 import pytest
 from matplotlib.image import imread
+from support.scenes import two_floors
 
 from cosim.scenario.builtins import builtin_files
 
@@ -122,3 +124,25 @@ def test_a_study_prints_its_ranking_resumes_and_leaves_another_studys_folder_alo
     status, _, err = cosim_command(*arguments, "--set", "sight=5", "--out", "results/closures")
     assert status == 2 and "a different study" in err
     assert "Run it with 'cosim study'" in cosim_command("run", "closures")[2]
+
+
+def test_check_names_unread_layers_and_the_lengths_of_stairs(cosim_command, tmp_path):
+    document = ezdxf.new(units=6)
+    space = document.modelspace()
+    space.add_lwpolyline(
+        [(0, 0), (9, 0), (9, 5), (0, 5)], close=True, dxfattribs={"layer": "walkablearea"}
+    )
+    space.add_line((4, 0), (4, 4), dxfattribs={"layer": "A-WALL"})
+    document.saveas("plan.dxf")
+    (tmp_path / "b.yaml").write_text("{plan: plan.dxf, exits: {out: {line: [[9, 1], [9, 2]]}}}")
+    assert "that are not read: A-WALL\n" in cosim_command("check", "b.yaml")[1]
+    assert "'plan: plan.dxf'" in cosim_command("check", "plan.dxf")[2]
+    (tmp_path / "s.yaml").write_text(json.dumps(two_floors()))
+    assert "10.0 m long" in cosim_command("check", "s.yaml")[1]
+    mistaken = (
+        "--set",
+        "building.floors.high.elevation=3200",
+        "--set",
+        "building.stairs.stair.length=",
+    )
+    assert "would rise 3,200 m" in cosim_command("check", "s.yaml", *mistaken)[2]

@@ -48,7 +48,9 @@ def python_interface():
         "InputError": cosim.InputError(""),
     }
     for name in cosim.__all__:
-        yield from lines_of(name, None if name in made_by_cosim else getattr(cosim, name))
+        yield from lines_of(
+            name, None if name in (*made_by_cosim, "Seconds") else getattr(cosim, name)
+        )
     for name in cosim.plots.__all__:
         yield from lines_of(f"plots.{name}", getattr(cosim.plots, name))
     for name, owner in (made_by_cosim | built_by_users).items():

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 from support.checks import closest_approach, run_recorded
 from support.random_buildings import moved
-from support.scenes import corridor, room_with_exit, two_rooms, walker
+from support.scenes import corridor, room_with_exit, storeys, two_rooms, walker
 
 import cosim
 
@@ -97,3 +97,9 @@ def test_a_turned_building_gets_the_same_people():
     upright = start_of(scenario)[["start_x", "start_y"]].to_numpy()
     turned = start_of(moved(scenario, 37, (395_000, 5_268_000)))[["start_x", "start_y"]].to_numpy()
     assert np.allclose(pdist(upright), pdist(turned), atol=2e-3)
+
+
+def test_an_area_that_overhangs_its_floors_takes_in_nothing_of_their_neighbours():
+    group = {"density": 1, "area": {"rect": [8, -40, 50, 40]}, "floor": "storey"}
+    people = cosim.Simulation({"building": storeys(8), "people": {"all": group}}).snapshot().people
+    assert len(people) == 8 * 4 * 6 and people["start_x"].min() > 8

@@ -200,3 +200,25 @@ def test_blocks_dropped_on_a_crowd_are_never_entered_and_hold_nobody_for_good(tm
     ends = shapely.get_coordinates(lines[(times >= 3) & (times < 39.9)]).reshape(-1, 2, 2)
     before, after = np.hypot(*(ends - (x, y)).T)
     assert not ((before > radius + 0.01) & (after < radius)).any()
+
+
+@pytest.mark.parametrize(("down_for", "starts"), [(3, 10), (20, 21)])
+def test_someone_who_falls_before_the_alarm_gets_up(down_for, starts):
+    events = [{"at": 1, "fall": {"count": 1, "for": down_for}}, {"at": 10, "alarm": True}]
+    assert run(corridor(events=events)).evacuation_time == pytest.approx(starts + 10, abs=0.3)
+
+
+def test_people_added_to_a_group_that_was_itself_added_take_its_keys():
+    first = {"count": 2, "speed": 0.5, "area": {"rect": [0, 0, 2, 8]}}
+    events = [
+        {"at": 0, "add": first | {"group": "late"}},
+        {"at": 0, "add": {"group": "late", "count": 2}},
+    ]
+    simulation = cosim.Simulation(room_with_exit(count=0) | {"events": events})
+    simulation.run(until=1)
+    simulation.add(2, group="late")
+    simulation.add(group="later", **first)
+    fork = simulation.fork()
+    fork.add(2, group="later")
+    people = fork.run().people
+    assert len(people) == 10 and (people["speed"] == 0.5).all() and people["start_x"].max() < 2

@@ -111,3 +111,13 @@ def test_the_severely_anxious_lose_their_way_for_a_while():
     assert result.events.to_numpy().tolist() == [[0, "lost", "1", ""]]
     assert result.summary["anxiety"]["lost"] == 1 and result.evacuated == 2
     assert result.people["distance"][1] > 20
+
+
+@pytest.mark.parametrize("policy", ["nearest", "herding", "route-set", "information-sharing"])
+def test_no_policy_ends_the_wandering_of_someone_who_is_lost(policy):
+    movement = {"name": "anxious-social-force", "max_speed": 1.5, "lost_for": 30}
+    people = {"one": walker(10, 1, pessimism=1)}
+    simulation = cosim.Simulation(corridor(200, people=people, movement=movement, policy=policy))
+    for time in range(1, 6):
+        simulation.run(until=time + 0.25)
+        assert simulation.view.heading([0]) != pytest.approx(simulation.view.way([0]), abs=0.01)

@@ -132,3 +132,13 @@ def test_each_rooms_time_to_become_untenable_is_compared_with_its_time_to_empty(
     assert result.summary["warnings"] == [
         "People were in 'outer' after the visibility fell to its limit."
     ]
+
+
+def test_spreading_smoke_thins_with_its_series():
+    events = [smoke(**{"in": "inner"}, series=[[0, 1], [10, "clear"]], spread=0.01)]
+    people = {"one": walker(1, 2.5, premovement=200)}
+    simulation = cosim.Simulation(two_rooms() | {"people": people, "events": events})
+    simulation.run(until=5.1)
+    assert simulation.view.visibility([0])[0] == pytest.approx(2, rel=0.03)
+    simulation.run(until=100)
+    assert simulation.view.visibility([0])[0] >= 30

@@ -99,7 +99,7 @@ def test_a_failed_run_gives_no_result(tmp_path):
     simulation = cosim.Simulation(corridor(policy=Broken), out=tmp_path)
     with pytest.raises(KeyError, match="mine"):
         simulation.run()
-    with pytest.raises(cosim.InputError, match="has failed"):
+    with pytest.raises(cosim.InputError, match="run failed"):
         simulation.run()
     assert not (tmp_path / "summary.json").exists()
 

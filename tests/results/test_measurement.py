@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.scenes import corridor, refusal, room_with_exit, run, two_floors, two_rooms
+from support.scenes import corridor, refusal, room_with_exit, run, storeys, two_floors, two_rooms
 
 import cosim
 from cosim.engine.measurement import without_swaying
@@ -117,3 +117,29 @@ def test_the_back_of_a_queue_that_moves_is_not_called_stalled():
     result = run(room_with_exit(0.6, 1500, size=(16, 24)) | {"duration": 100})
     assert result.summary["status"] == "time-limit" and result.evacuated > 50
     assert not any("Stalled" in warning for warning in result.summary["warnings"])
+
+
+def test_a_line_that_overhangs_its_floor_counts_nobody_on_another():
+    group = {"count": 40, "area": {"rect": [7, 0, 12, 6]}, "floor": "storey"}
+    lines = {"long": {"floor": "storey-4", "line": [[6, -50], [6, 50]]}}
+    result = run({"building": storeys(8), "people": {"all": group}, "measure": {"lines": lines}})
+    starting_there = (result.people["start_floor"] == "storey-4").sum()
+    assert result.summary["lines"]["long"]["count"] == starting_there > 0
+
+
+def test_waiting_in_an_exit_area_for_its_max_flow_is_queueing():
+    scenario = room_with_exit(count=20)
+    scenario["building"]["exits"]["out"] = {"rect": [1, 0, 5, 8], "max_flow": 0.5}
+    simulation = cosim.Simulation(scenario)
+    simulation.run(until=15)
+    assert len(simulation.view.queue("out")) == len(simulation.view.everyone) == 12
+    # They leave at 0, 2, ... 38 s, and hardly walk.
+    assert simulation.run().summary["time_in_queue"]["mean"] == pytest.approx(19.5, abs=1)
+
+
+def test_someone_who_sways_at_a_stairs_end_is_not_counted_twice():
+    building = storeys(3)
+    building["stairs"]["main"]["width"] = 0.6
+    rows = run({"building": building, "people": {"all": {"count": 150, "in": "office"}}}).crossings
+    rows = rows[rows["line"].str.startswith("main")]
+    assert rows.groupby(["line", "id"])["time"].diff().fillna(np.inf).min() > 5

@@ -6,6 +6,7 @@ import pytest
 from support.scenes import corridor, refusal
 
 import cosim
+from cosim.engine.policy import installed_policies
 
 TEXT = """\
 name: Büro
@@ -98,10 +99,14 @@ def test_positions_from_csv(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ('x (mm),y (mm)\n900,900\n"1,200",900\n', "start.csv:3: '1,200' could mean two"),
+        ("x (mm);y (mm)\n900,5;900\n1.200;900\n", "start.csv:3: '1.200' could mean two"),
         ("x,y\n1,1\n1,5,0,25\n", "start.csv:3: the row has 4 values"),
         ("x,y\n1,1\n2,?\n", "start.csv:3: '?' is not a number"),
         ("x,y\n1,1\n2\n", "start.csv:3: a value of y is missing"),
         ("x,y\n1,1\n\n2,9\n", "start.csv:4: "),
+        ("y1,x1\n1,2\n", "no columns named x and y"),
+        ("x_ft y_ft\n1 2\n", "no columns named x and y"),
         ("1,2,1\n2,3,1\n", "no columns named x and y"),
     ],
 )
@@ -136,3 +141,15 @@ def test_a_spreadsheets_error_is_not_taken_for_a_comment(tmp_path, header, row):
 def test_utf8_with_a_stray_byte_is_refused_and_not_garbled(tmp_path):
     (path := tmp_path / "case.yaml").write_bytes("name: Büro\n".encode() + b"# \xeb\n")
     assert "case.yaml:2" in refusal(path)
+
+
+def test_a_time_with_its_own_unit_is_not_scaled_by_its_columns(tmp_path):
+    (file := tmp_path / "smoke.csv").write_text("time (min),visibility\n1,9\n1:30,5\n100 s,4\n")
+    keys = cosim.load(corridor(events=[{"at": 0, "smoke": {"series": file}}])).to_dict()
+    assert keys["events"][0]["smoke"]["series"] == [[60, 9], [90, 5], [100, 4]]
+
+
+@pytest.mark.parametrize("policy", installed_policies())
+def test_a_policys_times_take_units(policy):
+    keys = cosim.load(corridor(policy={"name": policy, "every": "1 min"})).to_dict()
+    assert keys["policy"]["every"] == 60

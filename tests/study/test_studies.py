@@ -232,3 +232,70 @@ def test_geometry_is_prepared_once(monkeypatch):
     monkeypatch.setattr(navigator, "compute_fields", lambda *a: calls.append(a) or real(*a))
     study(scenario=two_rooms(0.123), runs=5, vary={"policy": ["nearest", "quickest"]})
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize(
+    ("keys", "overrides"),
+    [
+        ({"vary": {"policy.every": [7], "policy": ["nearest", "quickest"]}}, {}),
+        ({"variants": {"a": {"policy.every": 7}}, "vary": {"policy": ["nearest", "quickest"]}}, {}),
+        ({"set": {"policy.every": 7}, "vary": {"policy": ["nearest", "quickest"]}}, {}),
+        ({"vary": {"policy": ["nearest", "quickest"]}}, {"policy.every": 7}),
+    ],
+)
+def test_replacing_a_key_does_not_wipe_out_a_change_below_it(keys, overrides):
+    variants = cosim.Study({"scenario": "starter", **keys}, overrides)._variants
+    policies = [(v.keys["policy"]["name"], v.keys["policy"]["every"]) for v in variants]
+    assert policies == [("nearest", 7), ("quickest", 7)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "overrides", "words"),
+    [
+        ({"vary": {"sight": [3, 4]}}, {"sight": 9}, "--set sight: .*undone"),
+        ({"vary": {"sight": [3, 4]}, "variants": {"a": {"sight": 9}}}, {}, "undone"),
+        ({"vary": {"policy.name": ["nearest"], "policy": ["quickest"]}}, {}, "undone"),
+        (
+            {"vary": {"policy.every": [3], "policy": [{"name": "nearest", "every": 4}]}},
+            {},
+            "undone",
+        ),
+        ({"variants": {"a": {"seed": 9}}}, {}, "seeds are the same"),
+    ],
+)
+def test_a_change_that_would_have_no_effect_is_refused(keys, overrides, words):
+    with pytest.raises(cosim.InputError, match=words):
+        cosim.Study({"scenario": "starter", **keys}, overrides)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "to = WAY\n def decide(self, people): self.view.send(people, self.to)",
+        "def decide(self, people): self.view.send(people, WAY)",
+        "def decide(self, people, to=WAY): self.view.send(people, to)",
+        "def decide(self, people): self.view.send(people, (lambda: ('{way}',))()[0])",
+        "class Parameters(cosim.Policy.Parameters):\n  to: str = WAY",
+    ],
+)
+def test_a_folder_does_not_answer_for_a_class_that_has_changed(tmp_path, body):
+    def study(way):
+        names = {"cosim": cosim, "WAY": way, "__name__": "notebook"}
+        exec(f"class Mine(cosim.Policy):\n {body.format(way=way)}", names)
+        return cosim.Study("starter", {"policy": names["Mine"], "runs": 1, "duration": 1})
+
+    study("west").run(tmp_path, workers=1)
+    study("west").run(tmp_path, workers=1)
+    with pytest.raises(cosim.InputError, match="a different study"):
+        study("east").run(tmp_path, workers=1)
+
+
+def test_a_study_reports_rooms_that_were_left_too_late():
+    events = [{"at": 4, "smoke": {"visibility": 29}}]
+    scenario = corridor(events=events, visibility_limit=29)
+    study = cosim.Study({"scenario": scenario, "runs": 2, "vary": {"events.0.at": [4, 30]}})
+    result = study.run(workers=1)
+    assert list(result.runs["least_margin"]) == pytest.approx([-6, -6, 20, 20], abs=0.2)
+    assert list(result.runs["late_rooms"]) == [1, 1, 0, 0]
+    (warning,) = result.summary["warnings"]
+    assert "2 of 2 runs of 'events.0.at=4'" in warning and "up to 6 s" in warning

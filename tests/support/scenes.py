@@ -58,6 +58,24 @@ def two_rooms(gap=0.0, door_x=None, **door):
     }
 
 
+def storeys(count=8):
+    """Offices of 12 m by 6 m, one above the other, over a hall with the exit."""
+    room = {"rect": [0, 0, 12, 6]}
+    floors = {
+        "ground": {
+            "elevation": 0,
+            "rooms": {"hall": room},
+            "exits": {"street": {"line": [[12, 2], [12, 4]]}},
+        },
+        "storey": {"repeat": count, "elevation": 3, "height": 3, "rooms": {"office": room}},
+    }
+    top, bottom = (
+        {"floor": "storey", "line": [[0, 1], [0, 2.2]]},
+        {"floor": "ground", "line": [[0, 3], [0, 4.2]]},
+    )
+    return {"floors": floors, "stairs": {"main": {"top": top, "bottom": bottom}}}
+
+
 def two_floors(width=2.0, going="down", **stair):
     """Two 10 m rooms joined by a 10 m stair, with the exit at the far end of one."""
     room, mouth = {"rect": [0, 0, 10, width]}, [[10, 0], [10, width]]

@@ -37,6 +37,7 @@ class Drawing:
     doors: dict[str, Geometry] = field(default_factory=dict)
     areas: dict[str, Geometry] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass

@@ -75,6 +75,10 @@ def read_dxf(content: bytes, file: str, spec: PlanSpec) -> Drawing:
         warnings.append(
             f"{file}: its header names no units, so it was read in metres. 'units' states them."
         )
+    if reader.unread:
+        drawing.notes.append(
+            f"Layers of {file} that are not read: {listed(sorted(reader.unread), 30)}"
+        )
     drawing.warnings += warnings
     return drawing
 
@@ -100,8 +104,9 @@ def _no_walkable_area(reader: "_Reader", file: str) -> InputError:
         strays = listed(reader.skipped, 4)
         cause = f"the walkable layer of '{file}' has no closed outline, only {strays}"
         return InputError(cause, "Close the gaps between the ends of its lines.")
+    present = listed(sorted(reader.present), 30) or "nothing"
     return InputError(
-        f"'{file}' has no layer named 'walkablearea'; it has: {listed(sorted(reader.present), 30)}",
+        f"'{file}' has no layer named 'walkablearea'; it has: {present}",
         f"Name the layers, as in plan: {{file: {file}, layers: {{walkable: A, obstacles: B}}}}.",
     )
 
@@ -112,6 +117,7 @@ class _Reader:
         self._roles: dict[str, str | None] = {}
         self.paths: dict[str, list[tuple[Any, str]]] = defaultdict(list)
         self.present: set[str] = set()
+        self.unread: set[str] = set()
         self.skipped: list[str] = []
 
     def read(self, entities: Iterable[Any], inherited: str | None, depth: int) -> None:
@@ -138,6 +144,8 @@ class _Reader:
                     self.paths[role] += [(outline, label) for outline in path.from_hatch(entity)]
                 elif role and kind not in _NOTES:
                     self.skipped.append(f"a {label}")
+                elif kind not in _NOTES:
+                    self.unread.add(layer)
             except InputError:
                 raise
             except Exception as error:  # as in _open

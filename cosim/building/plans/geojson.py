@@ -1,6 +1,7 @@
 """GeoJSON: a feature's `type`, `kind`, `role` or `layer` says what it is, and `name` names it."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -24,12 +25,16 @@ from cosim.scenario.text import decode
 
 _ROLE_KEYS = ("layer", "role", "kind", "type")
 _OWN_ROLES = {"door": "doors", "doors": "doors", "wall": "walls", "walls": "walls", "area": "areas"}
+_OPTIONS = {"max_flow", "one_way", "state"}
+_WEB_MERCATOR = ("3857", "3785", "900913", "102100", "102113")
+_UTM = r"(326|327|258)\d\d"
 _FORMS = {"walkable": "Polygon", "obstacles": "Polygon", "areas": "Polygon", "doors": "LineString"}
 
 
 def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
     pieces, unlabelled, skipped, present = [], [], [], set()
-    for number, properties, part in _parts(content, file):
+    parts, system = _parts(content, file)
+    for number, properties, part in parts:
         labels = [str(properties[key]) for key in _ROLE_KEYS if properties.get(key) is not None]
         present.update(labels)
         roles = (role_of(label, spec.layers) or _OWN_ROLES.get(label.lower()) for label in labels)
@@ -50,7 +55,11 @@ def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
         else:
             unlabelled.append((number, labels, Piece("walkable", part)))
     require_layers(spec.layers, present, file)
-    warnings = []
+    warnings = list(_about_coordinates(system, spec, file))
+    if options := sorted({key for _, given, _ in parts for key in given} & _OPTIONS):
+        warnings.append(
+            f"{file}: {listed(options)} of features are not read; declare such openings in YAML."
+        )
     if any(piece.role == "walkable" for piece in pieces):
         skipped += [number for number, _, _ in unlabelled]
     else:
@@ -72,8 +81,17 @@ def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
     return drawing
 
 
-def _parts(content: bytes, file: str) -> Iterator[tuple[int, dict[str, Any], Any]]:
-    """Each single polygon, line or point, with its feature's number and properties."""
+def _about_coordinates(system: str, spec: PlanSpec, file: str) -> Iterator[str]:
+    code = re.search(r"EPSG\D*(?:[\d.]+:)?(\d+)", system, re.IGNORECASE)
+    if code and code[1] in _WEB_MERCATOR:
+        cause = f"'{file}' is in Web Mercator, which stretches lengths"
+        raise InputError(cause, "Export it in degrees (EPSG:4326) or in a UTM zone.")
+    if code and not spec.units and not re.fullmatch(_UTM, code[1]):
+        yield f"{file}: EPSG:{code[1]} was taken to be in metres. 'units' states them."
+
+
+def _parts(content: bytes, file: str) -> tuple[list[tuple[int, dict[str, Any], Any]], str]:
+    """Each polygon, line or point with its feature's number and properties; and the `crs`."""
     text, number = decode(content, file, []), 0
     try:
         document = json.loads(text, object_pairs_hook=_without_duplicates)
@@ -107,7 +125,7 @@ def _parts(content: bytes, file: str) -> Iterator[tuple[int, dict[str, Any], Any
         mend = "Give a FeatureCollection, a Feature or a Polygon."
         raise InputError(f"{where} is not valid GeoJSON ({error})", mend) from None
     require_usable([part for *_, part in found], file)
-    yield from found
+    return found, str(document.get("crs"))
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -18,7 +18,9 @@ from cosim.errors import listed
 from cosim.results.result import Event, Result, Status, Table
 from cosim.results.summary import rounded, summarise
 
-_NARROW, _GENEROUS_FLOW, _FEWEST_FOR_A_FLOW = 0.9, 1.4, 30  # m; persons/s for each metre; people
+_NARROW, _UNUSED_WIDTH = 0.79, 0.15  # m
+_DESIGN_FLOW = 1.3  # persons/s for each metre
+_FEWEST_FOR_A_FLOW = 30
 
 
 def result_of(
@@ -127,7 +129,7 @@ def _flow_warnings(world: World, lines: dict[str, Any]) -> list[str]:
         if (opening.width < _NARROW or index in areas)
         and not opening.max_flow
         and lines[opening.name]["count"] >= _FEWEST_FOR_A_FLOW
-        and (flow := lines[opening.name]["flow"] or 0) > _GENEROUS_FLOW * opening.width
+        and (flow := lines[opening.name]["flow"] or 0) > _DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
     ]
     warning = (
         f"More persons/s passed {listed(fast)} than design guidance allows, as narrow openings "

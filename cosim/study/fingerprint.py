@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from types import CodeType, FunctionType
+from types import CellType, CodeType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ def _traits(value: Any, seen: set[int], depth: int = 0) -> Any:
     if depth > _DEEPEST or id(value) in seen:
         return None
     if isinstance(value, np.ndarray):
-        return of(*value.tolist()) if value.ndim else value.item()
+        return of(value.tolist()) if value.dtype == object else value.tobytes()
     if isinstance(value, list | tuple):
         return of(*value)
     if isinstance(value, set | frozenset):
@@ -52,7 +52,7 @@ def _traits(value: Any, seen: set[int], depth: int = 0) -> Any:
         seen.add(id(value))
         used = [value.__globals__.get(name) for name in _names_in(value.__code__)]
         own = [v for v in used if getattr(v, "__module__", value.__module__) == value.__module__]
-        closed = [cell.cell_contents for cell in value.__closure__ or ()]
+        closed = [cell.cell_contents for cell in value.__closure__ or () if cell != CellType()]
         return of(value.__code__, value.__defaults__, value.__kwdefaults__, *own, *closed)
     if isinstance(value, type) and issubclass(value, Policy.Parameters):
         return of({name: field.default for name, field in value.model_fields.items()})

@@ -100,7 +100,7 @@ def test_halving_the_step_hardly_changes_the_flow():
     coarse, fine = (
         mean_flow(
             room_with_exit(1.5, 150, (8, 8)) | {"movement": {"name": "velocity", "dt": dt}},
-            range(6),
+            range(24),
         )
         for dt in (0.05, 0.025)
     )

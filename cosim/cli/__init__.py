@@ -1,5 +1,7 @@
 """The `cosim` command. Each command imports what it needs, so that `--help` is quick."""
 
+import atexit
+import gc
 import json
 import sys
 from pathlib import Path
@@ -59,6 +61,8 @@ def run(
     report: Report = False,
 ) -> None:
     """Run a scenario once, and write its result files."""
+    # Libraries load faster unswept, and one run makes little garbage.
+    gc.set_threshold(100_000)
     from cosim.cli.running import run_scenario
 
     folder = run_scenario(scenario, out, seed, settings or [], threads, as_json)
@@ -190,6 +194,7 @@ def plot(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # or Python sweeps every loaded library on its way out
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -72,20 +72,31 @@ class TrajectoryWriter:
             "y": "float64",
         }
         schema = pa.schema(
-            [*numbers.items(), ("floor", "string"), *((n, "float64") for n in self.further)]
+            [*numbers.items(), ("floor", pa.dictionary("int32", "string")), *((n, "float64") for n in self.further)]
         )
         if self._writer is None:
             self._writer = pq.ParquetWriter(
-                self._partial, schema, use_dictionary=["id", "frame", "time", "floor"]
+                self._partial, schema, use_dictionary=["id", "frame", "time", "floor"], store_schema=False  # so that `floor` reads as plain text
+
             )
             if self._published:
                 # Parquet cannot be appended to, so a run that goes on after a pause copies it.
-                with pq.ParquetFile(self._path) as earlier:
+                with pq.ParquetFile(self._path, read_dictionary=["floor"]) as earlier:
                     for batch in earlier.iter_batches(_BLOCK_ROWS):
                         self._writer.write_batch(batch)
         if frames:
-            columns = [np.concatenate(parts) for parts in zip(*frames, strict=True)]
-            columns[len(numbers)] = pa.array(self._floor_names, pa.string()).take(
-                columns[len(numbers)]
-            )
-            self._writer.write_table(pa.table(columns, schema=schema))
+            kinds = [*numbers.values(), "int32", *["float64"] * len(self.further)]
+            parts = zip(zip(*frames, strict=True), kinds, strict=True)
+            columns = [_arrow(kind, np.concatenate(part, dtype=kind)) for part, kind in parts]
+            names = [name.encode() for name in self._floor_names]
+            ends = np.cumsum([0, *map(len, names)], dtype=np.int32)
+            texts = pa.StringArray.from_buffers(len(names), *map(pa.py_buffer, (ends, b"".join(names))))
+            columns[len(numbers)] = pa.DictionaryArray.from_arrays(columns[len(numbers)], texts)
+            self._writer.write_batch(pa.RecordBatch.from_arrays(columns, schema=schema))
+
+
+def _arrow(kind: str, values: Array) -> Any:
+    """`pyarrow.array` would import pandas, which takes longer than a small run."""
+    import pyarrow as pa
+
+    return pa.Array.from_buffers(pa.type_for_alias(kind), len(values), [None, pa.py_buffer(values)])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cosim.arrays import Array
-from cosim.crowd.state import WAITING
+from cosim.crowd.state import WAITING, WALKING
 from cosim.engine.script import Script
 from cosim.engine.world import World
 from cosim.results.result import Status
@@ -24,6 +24,8 @@ def is_over(world: World, script: Script) -> bool:
 
 def dead_end(world: World, script: Script) -> Status | None:
     """Why nothing can change any more for those who are not out, if that is so."""
+    if _is_someone_near_an_exit(world):
+        return None
     inside = world.crowd.inside()
     unalerted = unalerted_among(world, inside)
     down = inside[
@@ -45,6 +47,16 @@ def dead_end(world: World, script: Script) -> Status | None:
     if not np.isin(free, idle).all():
         return None
     return "no-alarm" if np.isin(free, unalerted).all() else "stalled"
+
+
+def _is_someone_near_an_exit(world: World) -> bool:
+    """And walks towards it: a quick sign that a run goes on."""
+    records, navigator = world.crowd.records[: world.crowd.size], world.navigator
+    leads_out = np.append(
+        navigator.passable(world.is_open) & (navigator.gates["reverse"] < 0), False
+    )
+    near = np.flatnonzero(leads_out[records["target"]] & (records["state"] == WALKING))
+    return bool((world.now - records["progress_time"][near] <= STALL_TIME).any())
 
 
 def stalled_among(world: World, people: Array) -> Array:

@@ -60,9 +60,8 @@ class Guidance:
     def _look(self) -> None:
         world, knowledge, inside = self._world, self._world.knowledge, self._world.crowd.inside()
         self._read_signs(inside)
-        for opening in knowledge.in_doubt:
-            behind = knowledge.behind(inside, opening)
-            if len(behind) and len(seeing := behind[world.see(behind, opening)]):
+        for opening, behind in knowledge.behind(inside):
+            if len(seeing := behind[world.see(behind, opening)]):
                 knowledge.learn(seeing, opening, "sight")
         self._search.revive_hope(inside)
 

@@ -1,5 +1,7 @@
 """What each person knows of each opening, and how they came to know it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cosim.arrays import Array
@@ -35,6 +37,7 @@ class Knowledge:
         self.beliefs = Beliefs(crowd, starts_open)
         self.version = np.zeros(len(starts_open), np.int32)
         self._in_doubt: set[int] = set()
+        self._known_to_all: set[int] = set()
         self._lessons = [np.zeros(0, LESSON)]
 
     @property
@@ -59,18 +62,27 @@ class Knowledge:
 
     def note_switch(self, opening: int) -> None:
         self.version[opening] += 1
+        self._known_to_all.discard(opening)
         self._in_doubt.add(opening)
 
+    def note_newcomers(self) -> None:
+        self._known_to_all.clear()
+
     def make_unknown(self, people: Array, opening: int) -> None:
+        self._known_to_all.discard(opening)
         self.news(opening)["version"][people] = UNKNOWN
         self.beliefs.learn(people, opening, False)
 
-    def behind(self, people: Array, opening: int) -> Array:
-        """Those whose news of an opening is out of date, or who hope against it."""
-        version = self.version[opening]
-        outdated = self.news(opening)["version"][people] < version
-        mistaken = self.beliefs.about(people, opening) != self._is_open(opening, version)
-        return np.asarray(people[outdated | mistaken])
+    def behind(self, inside: Array) -> Iterator[tuple[int, Array]]:
+        """Each opening with those inside whose news of it is old, or who hope against it."""
+        for opening in sorted(self._in_doubt - self._known_to_all):
+            version = self.version[opening]
+            outdated = self.news(opening)["version"][inside] < version
+            mistaken = self.beliefs.about(inside, opening) != self._is_open(opening, version)
+            if len(people := inside[outdated | mistaken]):
+                yield opening, people
+            else:
+                self._known_to_all.add(opening)
 
     def fact(self, opening: int) -> Array:
         """The state of an opening as it is observed now."""
@@ -121,6 +133,7 @@ class Knowledge:
         """Change what people act on, without any news that they could pass on."""
         if len(people):
             self._in_doubt.add(opening)
+            self._known_to_all.discard(opening)
             self.has_news[self.beliefs.learn(people, opening, is_open)] = True
 
     def _is_open(self, opening: int, version: Array) -> Array:

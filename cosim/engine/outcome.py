@@ -129,7 +129,8 @@ def _flow_warnings(world: World, lines: dict[str, Any]) -> list[str]:
         if (opening.width < _NARROW or index in areas)
         and not opening.max_flow
         and lines[opening.name]["count"] >= _FEWEST_FOR_A_FLOW
-        and (flow := lines[opening.name]["flow"] or 0) > _DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
+        and (flow := lines[opening.name]["flow"] or 0)
+        > _DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
     ]
     warning = (
         f"More persons/s passed {listed(fast)} than design guidance allows, as narrow openings "

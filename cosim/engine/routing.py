@@ -84,7 +84,10 @@ class Routing(Observer):
                 found.append(
                     routes.best_per_gate(shortest, per_gate, paid) if per_gate else shortest
                 )
-            chosen = found[0] if tolls is None else np.union1d(*found)
+            chosen = found[0]
+            if tolls is not None:  # their union, which NumPy's own takes ten times as long for
+                chosen = np.sort(np.concatenate(found))
+                chosen = chosen[np.append(True, chosen[1:] != chosen[:-1])[: len(chosen)]]
             yield routes.options(chosen, holders, world.crowd.get("cell", holders))
 
     def take_cheapest(self, people: Array) -> None:

@@ -172,6 +172,7 @@ class World:
         traits["entry_point"][people] = self.plan_points(people)
         self.kernel.admit(people, self.clock.step_at(self.now))
         self._entered += len(people)
+        self.knowledge.note_newcomers()
         if alarmed:
             self.alarm(people)
 

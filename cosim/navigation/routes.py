@@ -153,10 +153,9 @@ class Routes:
     def best_per_gate(self, routes: Array, most: int, tolls: Array | None = None) -> Array:
         """Of the routes that start at each gate, the cheapest few, with any tolls paid."""
         table = self.table
-        cost, parts = table["rest"][routes] + table["penalty"][routes], routes.copy()
-        while tolls is not None and len(going := np.flatnonzero(parts != NO_ROUTE)):
-            cost[going] += tolls[table["gate"][parts[going]]]
-            parts[going] = table["then"][parts[going]]
+        cost = table["rest"][routes] + table["penalty"][routes]
+        if tolls is not None:
+            _add_tolls(table, routes, tolls, cost)
         order = np.lexsort((cost, table["gate"][routes]))
         gates = table["gate"][routes[order]]
         return np.asarray(
@@ -207,6 +206,15 @@ class Routes:
             result[going] &= passable[self.table["gate"][routes[going]]]
             routes[going] = self.table["then"][routes[going]]
         return result
+
+
+@compiled_in_place
+def _add_tolls(table: Array, routes: Array, tolls: Array, cost: Array) -> None:
+    for row in range(len(routes)):
+        part = routes[row]
+        while part != NO_ROUTE:
+            cost[row] += tolls[table[part].gate]
+            part = table[part].then
 
 
 @compiled_in_place

@@ -72,12 +72,18 @@ class TrajectoryWriter:
             "y": "float64",
         }
         schema = pa.schema(
-            [*numbers.items(), ("floor", pa.dictionary("int32", "string")), *((n, "float64") for n in self.further)]
+            [
+                *numbers.items(),
+                ("floor", pa.dictionary("int32", "string")),
+                *((n, "float64") for n in self.further),
+            ]
         )
         if self._writer is None:
             self._writer = pq.ParquetWriter(
-                self._partial, schema, use_dictionary=["id", "frame", "time", "floor"], store_schema=False  # so that `floor` reads as plain text
-
+                self._partial,
+                schema,
+                use_dictionary=["id", "frame", "time", "floor"],
+                store_schema=False,  # so that `floor` reads as plain text
             )
             if self._published:
                 # Parquet cannot be appended to, so a run that goes on after a pause copies it.
@@ -90,7 +96,9 @@ class TrajectoryWriter:
             columns = [_arrow(kind, np.concatenate(part, dtype=kind)) for part, kind in parts]
             names = [name.encode() for name in self._floor_names]
             ends = np.cumsum([0, *map(len, names)], dtype=np.int32)
-            texts = pa.StringArray.from_buffers(len(names), *map(pa.py_buffer, (ends, b"".join(names))))
+            texts = pa.StringArray.from_buffers(
+                len(names), *map(pa.py_buffer, (ends, b"".join(names)))
+            )
             columns[len(numbers)] = pa.DictionaryArray.from_arrays(columns[len(numbers)], texts)
             self._writer.write_batch(pa.RecordBatch.from_arrays(columns, schema=schema))
 

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile --editable
 
 .PHONY: demo test test-all lint wheel benchmark
 
@@ -30,9 +31,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv "$(VENV)"
 
 $(VENV)/.has-core: pyproject.toml | $(BIN)/pip
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) .
 	@touch "$@"
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/pip
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(INSTALL) ".[$*]"
 	@touch "$@"

@@ -18,11 +18,13 @@ BLOCK = re.compile(r"```(\w+) ?(\S*)\n(.*?)```", re.DOTALL)
 
 
 def shortened(words):
-    """Built-in studies and the standard tests take minutes, so only a little of them is done."""
+    """Studies, films and the standard tests take minutes, so only a little of them is done."""
     if words[0] == "study" and not Path("compare.yaml").exists():
         if builtin_files().get(words[1], ROOT).parent.name == "papers":
             return ["check", words[1]]
         return [*words, "--set", "runs=2", "--workers", "1"]
+    if words[:2] == ["run", "starter"]:
+        return [*words, "--set", "duration=8"]
     if words[0] == "verify":
         return ["verify", "rimea-1", *words[2:]]
     return [*words, "--workers", "1"] if words[0] == "study" else words

@@ -65,7 +65,7 @@ class Velocity(MovementModel):
 
     dt: TimeStep = 0.05
     avoidance: Annotated[Number, Field(ge=0, le=10)] = 1.0
-    turning_time: Annotated[Seconds, Field(ge=0.01, le=1)] = 0.2
+    turning_time: Annotated[Seconds, Field(ge=0.01, le=1)] = 0.275
     personal_space: Annotated[Number, Field(ge=0.01, le=0.3)] = 0.04
     squeeze_time: Annotated[Seconds, Field(ge=0.1, le=10)] = 1.0
     caution: Annotated[Number, Field(ge=0.01, le=1)] = 0.6
@@ -281,7 +281,8 @@ def _steer(
             towards = max(-(x * away_x + y * away_y), 0.0)
             towards *= _clamp(1.0 - (distance - _wall_distance(person)) / _WALL_TURN, 0.0, 0.9)
             x, y = x + towards * away_x, y + towards * away_y
-    keep = math.sqrt(x * x + y * y) * model.turning_time / dt
+    # A heading is used from the next step on and held through it, which is part of the lag.
+    keep = math.sqrt(x * x + y * y) * max(model.turning_time - 1.5 * dt, 0.0) / dt
     x, y = _unit(x + keep * person.heading_x, y + keep * person.heading_y)
     # Processors are slow on numbers that are nearly zero.
     person.heading_x, person.heading_y = x * (abs(x) > 1e-9), y * (abs(y) > 1e-9)

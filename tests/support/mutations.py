@@ -154,7 +154,7 @@ FILES = {
 def use(folder, name):
     """Do with a file what a user would, briefly. Returns the summary."""
     if name in ("study.yaml", "search.yaml"):
-        study = cosim.Study(folder / name)
+        study = cosim.Study(folder / name, {"duration": 1})
         # Asking for a million runs is no fault, but takes long.
         is_small = not re.search(r"\d\d", study.outline.partition(", from")[0])
         return study.run(workers=1).summary if is_small else {}

@@ -114,7 +114,7 @@ people:
     pessimism:
       uniform: [0.0, 1.0]
     policy: {name: 'inputs/mine.py:Mine', every: 2.0, to: street}
-movement: {name: velocity, dt: 0.05, avoidance: 1.0, turning_time: 0.2, personal_space: 0.04,
+movement: {name: velocity, dt: 0.05, avoidance: 1.0, turning_time: 0.275, personal_space: 0.04,
   squeeze_time: 1.0, caution: 0.6, path_width: 1.25, path_edge: 0.45}
 policy: {name: quickest, every: 1.0, margin: 0.1, min_gain: 3.0, inertia: 0.05, hold: 15.0,
   specific_flow: 1.25}

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check --no-compile --editable
+INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable
 
 .PHONY: demo test test-all lint wheel benchmark
 
@@ -9,10 +9,10 @@ demo: $(VENV)/.has-core
 	"$(BIN)/cosim" run office-fire --report
 
 test: $(VENV)/.has-test
-	"$(BIN)/python" -m pytest -n auto -m "not slow"
+	"$(BIN)/python" -m pytest -n auto --dist worksteal -m "not slow"
 
 test-all: $(VENV)/.has-test
-	"$(BIN)/python" -m pytest -n auto
+	"$(BIN)/python" -m pytest -n auto --dist worksteal
 
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .

@@ -19,7 +19,7 @@ def start_up() -> None:
                 subprocess.run,
                 [sys.executable, "-m", "cosim", *arguments],
                 cwd=folder,
-                env=os.environ | {"NUMBA_CACHE_DIR": folder},
+                env=os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""},
                 check=True,
                 capture_output=True,
             )

@@ -67,7 +67,7 @@ def test_a_clean_install_runs_a_scenario_a_study_and_reports(tmp_path, packed):
     output("chmod", "-R", "a-w", package)
     installed = files_in(package)  # root may write anyway, so this is compared too
     work.mkdir()
-    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
     there = {"cwd": work, "env": environment | {"NUMBA_CACHE_DIR": str(tmp_path / "cache é")}}
 
     def command(*arguments):

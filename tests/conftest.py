@@ -1,3 +1,4 @@
+import signal
 import sys
 from pathlib import Path
 
@@ -38,3 +39,9 @@ def cosim_command(tmp_path, monkeypatch, capsys):
         return (stop.value.code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heeded():
+    """A job that was started in the background inherits that it is ignored."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)

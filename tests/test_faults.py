@@ -75,12 +75,8 @@ def test_ctrl_c_is_heeded_between_the_steps_of_one_long_stride():
     scenario = room_with_exit(count=1000, size=(30, 30))
     scenario |= {"movement": {"name": "velocity", "dt": 1e-4}, "record": False, "duration": 0.2}
     simulation = cosim.Simulation(scenario)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            simulation.run(progress=press)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with pytest.raises(KeyboardInterrupt):
+        simulation.run(progress=press)
     assert 0 < simulation.now < 0.1
     assert simulation.run().people.equals(run(scenario).people)
 

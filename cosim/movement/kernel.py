@@ -78,7 +78,7 @@ class Kernel:
         crowd.records[swapped] = crowd.records[np.append(there, here)]
         crowd.slot[crowd.records["id"][swapped]] = swapped
         tally["step"] = max(tally["step"], step * self._substeps)
-        tally["listed"], tally["stale"] = end, True
+        tally["listed"], tally["stale"], tally["oriented"] = end, True, -1
         tally["inside"] += len(ids)
         self.widen_reach()
 

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cosim.arrays import Array, Record
 from cosim.compiled import compiled_in_place, inlined
 from cosim.crowd.state import GONE
@@ -14,6 +16,7 @@ from cosim.movement.wayfinding import expect_field, orient
 from cosim.movement.world import Lists, Site
 
 _EARLY = 12  # records; look-ups in the large navigation arrays start so far ahead
+_CACHED = 500  # records that stay in a core's own cache
 
 
 class Span(NamedTuple):
@@ -43,7 +46,9 @@ def advance(
             tally.shortage = MORE_PASSAGES
             return
         if tally.oriented != step:
-            orient_all(people, site, tally.listed, member, step * dt, dt)
+            for turn in range(TURNS):
+                own = block(member, turn, tally.listed)
+                orient_all(people, site, own.start, own.stop, step * dt, dt)
         meet(member)
         tally.oriented = step
         if is_stale:
@@ -65,7 +70,8 @@ def advance(
                     if _is_on_foot(people[index]):
                         apply_rule(True, constants, people, index, site, lists, member, dt)
             meet(member)
-        move_all(people, site, lists, tallies, member, dt, span.slides)
+        goes_on = step + 1 < span.last_step * span.substeps
+        move_all(people, site, lists, tallies, member, dt, span.slides, goes_on)
 
 
 @inlined
@@ -82,30 +88,46 @@ def _share_images(people: Array, site: Site, lists: Lists, tally: Record, member
 
 
 @compiled_in_place
-def orient_all(
-    people: Array, site: Site, count: int, member: Member, now: float, dt: float
-) -> None:
-    for turn in range(TURNS):
-        for index in block(member, turn, count):
-            expect_field(people[min(index + _EARLY, count - 1)], site)
-            orient(people[index], site, now, dt)
+def orient_all(people: Array, site: Site, first: int, stop: int, now: float, dt: float) -> None:
+    for index in range(first, min(first + _EARLY, stop)):
+        expect_field(people[index], site)
+    for index in range(first, stop):
+        expect_field(people[min(index + _EARLY, stop - 1)], site)
+        orient(people[index], site, now, dt)
 
 
 @compiled_in_place
 def move_all(
-    people: Array, site: Site, lists: Lists, tallies: Array, member: Member, dt: float, slides: bool
+    people: Array,
+    site: Site,
+    lists: Lists,
+    tallies: Array,
+    member: Member,
+    dt: float,
+    slides: bool,
+    goes_on: bool,
 ) -> None:
+    """If another step follows with no event between, orient people for it while they are cached."""
     tally, is_stale, last = tallies[0], False, tallies[0].listed - 1
+    later = (tally.step + 1) * dt
     for turn in range(TURNS):
         waiting, count = lists.at_gate[turn * member.team_size + member.number], 0
-        for index in block(member, turn, tally.listed):
+        own = block(member, turn, tally.listed)
+        unoriented = own.start
+        for index in own:
             expect_cell(people[min(index + _EARLY, last)], site, dt)
-            person = people[index]
+            person, has_moved = people[index], True
             if person.state != GONE:
-                if not take_step(person, site, lists, dt, slides):
+                has_moved = take_step(person, site, lists, dt, slides)
+                if not has_moved:
                     count += 1
                     waiting[count] = index
                 is_stale |= _has_drifted(person, lists)
+            if goes_on and (
+                not has_moved or index - unoriented == _CACHED or index + 1 == own.stop
+            ):
+                orient_all(people, site, unoriented, index + has_moved, later, dt)
+                unoriented = index + 1
         waiting[0] = count
     if is_stale:
         tally.stale = True
@@ -115,7 +137,10 @@ def move_all(
             for index in waiting[1 : 1 + waiting[0]]:
                 step_at_gate(people[index], site, lists, tally, tally.step * dt, dt, slides)
                 tally.stale |= _has_drifted(people[index], lists)
+                if goes_on:
+                    orient_all(people, site, np.int64(index), np.int64(index) + 1, later, dt)
         tally.step += 1
+        tally.oriented += goes_on
     meet(member)
 
 

@@ -138,7 +138,8 @@ def move_all(
                 step_at_gate(people[index], site, lists, tally, tally.step * dt, dt, slides)
                 tally.stale |= _has_drifted(people[index], lists)
                 if goes_on:
-                    orient_all(people, site, np.int64(index), np.int64(index) + 1, later, dt)
+                    first: Any = np.int64(index)
+                    orient_all(people, site, first, first + 1, later, dt)
         tally.step += 1
         tally.oriented += goes_on
     meet(member)

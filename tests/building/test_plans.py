@@ -235,3 +235,14 @@ def test_map_coordinates_that_may_not_be_metres_are_not_taken_silently(tmp_path)
     assert "EPSG:2263 was taken to be in metres" in cosim.load(in_system(2263)).warnings[0]
     assert cosim.load(in_system(25832)).warnings == []
     assert "max_flow of features" in cosim.load(in_system(25832, max_flow=1)).warnings[0]
+
+
+@pytest.mark.timeout(60)
+def test_a_curve_at_an_infinite_height_is_refused(tmp_path):
+    document = ezdxf.new(units=6)
+    space = document.modelspace()
+    space.add_lwpolyline(CORNERS, close=True, dxfattribs={"layer": "walkablearea"})
+    document.blocks.new("desk").add_lwpolyline([(0, 0, 0, 0, 0.5), (1, 0), (1, 1)], close=True)
+    space.add_blockref("desk", (3, 3, float("inf")), dxfattribs={"layer": "obstacles"})
+    document.saveas(tmp_path / "plan.dxf")
+    assert "on '0' in 'plan.dxf'" in refusal(plan(tmp_path / "plan.dxf"))

@@ -107,6 +107,7 @@ ODD_VALUES += [{"uniform": [0, 1e7]}, *MODELS, *installed_policies()]
 
 
 def _dxf():
+    ezdxf.options.write_fixed_meta_data_for_testing = True
     document = ezdxf.new("R2000", units=6)
     space = document.modelspace()
     space.add_lwpolyline(CORNERS[:-1], close=True, dxfattribs={"layer": "walkablearea"})

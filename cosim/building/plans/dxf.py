@@ -180,7 +180,7 @@ class _Reader:
     def strokes(self, role: str, accuracy: float) -> list[Stroke]:
         strokes = []
         for path, label in self.paths[role]:
-            size = np.abs([(v.x, v.y) for v in path.control_vertices()] or [(0.0, 0.0)]).max()
+            size = np.abs([v.xyz for v in path.control_vertices()]).max(initial=0.0)
             if not size < 1e3 * limits.COORDINATE:
                 raise InputError(
                     f"a {label} in '{self._file}' has no usable coordinates", "Redraw it."

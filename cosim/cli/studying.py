@@ -16,7 +16,7 @@ from cosim.cli.terminal import (
     setting_up,
     warn,
 )
-from cosim.study.result import StudyResult, ranking_of
+from cosim.study.result import StudyResult, measured_in, ranking_of
 from cosim.study.study import Study
 
 
@@ -80,7 +80,7 @@ def _print_summary(summary: dict[str, Any]) -> None:
     print()
     header2 = ("variant", "peak density, 1/m²", "in queues, s", "people by exit")
     print_table([header2, *map(_crowding, ranked)], right=(1, 2))
-    if measured := list(dict.fromkeys(name for v in ranked for name in v["measured"])):
+    if measured := measured_in(ranked):
         print()
         means = (
             [

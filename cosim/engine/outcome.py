@@ -17,9 +17,9 @@ from cosim.engine.world import World
 from cosim.errors import listed
 from cosim.results.result import Event, Result, Status, Table
 from cosim.results.summary import rounded, summarise
+from cosim.scenario.building_spec import DESIGN_FLOW
 
 _NARROW, _UNUSED_WIDTH = 0.79, 0.15  # m
-_DESIGN_FLOW = 1.3  # persons/s for each metre
 _FEWEST_FOR_A_FLOW = 30
 
 
@@ -130,7 +130,7 @@ def _flow_warnings(world: World, lines: dict[str, Any]) -> list[str]:
         and not opening.max_flow
         and lines[opening.name]["count"] >= _FEWEST_FOR_A_FLOW
         and (flow := lines[opening.name]["flow"] or 0)
-        > _DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
+        > DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
     ]
     warning = (
         f"More persons/s passed {listed(fast)} than design guidance allows, as narrow openings "

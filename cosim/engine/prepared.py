@@ -46,9 +46,11 @@ class Prepared:
         with self.source.locating("measure"):
             self.gauges = Gauges.of(spec.measure, building)
         self.waits_for_alarm = spec.wait_for_alarm or any(event.alarm for event in spec.events)
-        groups = [*spec.people, *(event.add.group for event in spec.events if event.add)]
+        self.group_specs = dict(people)  # with those that events add, as each is first given
+        for added in filter(None, (event.add for event in spec.events)):
+            self.group_specs.setdefault(added.group, added)
         self.setting = Setting(
-            building, groups, self.signs, self.inputs, policy, self.waits_for_alarm
+            building, list(self.group_specs), self.signs, self.inputs, policy, self.waits_for_alarm
         )
         with self.source.locating("events"):
             self.cues = prepare_events(spec.events, self.setting)

@@ -85,7 +85,7 @@ class Routing(Observer):
                     routes.best_per_gate(shortest, per_gate, paid) if per_gate else shortest
                 )
             chosen = found[0]
-            if tolls is not None:  # their union, which NumPy's own takes ten times as long for
+            if tolls is not None:  # their union; np.union1d hashes, which is slower here
                 chosen = np.sort(np.concatenate(found))
                 chosen = chosen[np.append(True, chosen[1:] != chosen[:-1])[: len(chosen)]]
             yield routes.options(chosen, holders, world.crowd.get("cell", holders))

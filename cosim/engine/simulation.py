@@ -68,8 +68,7 @@ class Simulation(Controls):
         self._result: Result | None = None
         self._journal: Journal = []
         self._lineage = [object()]
-        added = (event.add for event in reversed(self._prepared.spec.events) if event.add)
-        self._groups = {group.group: group for group in added} | self._prepared.spec.people
+        self._groups = dict(self._prepared.group_specs)
         self._guidance = Guidance(world)
         self._anxiety = Anxiety.of(world)
         self._script = Script(self._prepared.cues, world, self._guidance)
@@ -192,9 +191,8 @@ class Simulation(Controls):
     def _act(self, **keys: Any) -> None:
         with blaming_users_code():
             spec, inputs = read_actions(keys, self._groups)
-            setting = self._prepared.setting
-            groups = [*setting.groups, *self._world.crowd.group_names]
-            actions = prepare(spec, setting._replace(inputs=inputs, groups=groups))
+            setting = self._prepared.setting._replace(inputs=inputs, groups=list(self._groups))
+            actions = prepare(spec, setting)
 
         def act(simulation: Simulation) -> None:
             perform(actions, simulation._world, simulation._guidance)

@@ -29,7 +29,8 @@ def tenability(world: World, inside: Array) -> tuple[dict[str, Any], list[str]]:
         "late_rooms": int(is_late.sum()),
     }
     late = listed(f"'{name}'" for name in names_of(rooms)[:-1][is_late])
-    return figures, [f"People were in {late} after the visibility fell to its limit."] * bool(late)
+    warning = f"People were in {late} after the visibility fell to its limit."
+    return figures, [warning] if late else []
 
 
 def _time(seconds: float) -> float | None:

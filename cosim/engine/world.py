@@ -218,7 +218,7 @@ class World:
         """Aims are unit vectors, or points on the sheet. Nobody on a stair or astray heeds them."""
         crowd = self.crowd
         weights = weight * (self.levels_of(people) < len(self.building.floors))
-        heeds = crowd.column("astray", False, np.bool_)[people] == 0
+        heeds = ~crowd.column("astray", False, np.bool_)[people]
         crowd.set("steer_x", people[heeds], aims[heeds, 0])
         crowd.set("steer_y", people[heeds], aims[heeds, 1])
         crowd.set("steers_to_point", people[heeds], is_point)

@@ -28,7 +28,7 @@ from cosim.results.files import whole
 from cosim.results.folder import SCENARIO
 from cosim.results.result import Result
 from cosim.study.ledger import VARIANTS
-from cosim.study.result import StudyResult, ranking_of
+from cosim.study.result import StudyResult, measured_in, ranking_of
 from cosim.verification.bench import Bench
 from cosim.version import __version__
 
@@ -115,7 +115,7 @@ def _study_page(study: StudyResult, folder: Path) -> dict[str, Any]:
         "title": summary["name"],
         "summary": summary,
         "ranked": ranked,
-        "measured": list(dict.fromkeys(name for v in ranked for name in v["measured"])),
+        "measured": measured_in(ranked),
         "most_plotted": study_plots.MOST_VARIANTS,
         **{name: _picture(plot, study, height) for name, plot in plots.items()},
         "curves": [

@@ -25,6 +25,7 @@ from cosim.scenario.values import (
 
 ONLY_FLOOR = "ground"
 REFERENCE_SPEED = 1.34  # m/s
+DESIGN_FLOW = 1.3  # persons/s for each metre of door
 _JUPEDSIM_LAYERS = {"walkablearea": "walkable", "distributions": "areas"}
 
 Rect = Annotated[

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from cosim.errors import InputError
 from cosim.scenario import limits
+from cosim.scenario.building_spec import DESIGN_FLOW
 from cosim.scenario.schema import Spec
 from cosim.scenario.values import (
     FORMAT,
@@ -57,7 +58,7 @@ class ClosingSpec(Spec):
 
 
 class BoundSpec(Spec):
-    specific_flow: Annotated[Positive, Field(le=20)] = 1.3
+    specific_flow: Annotated[Positive, Field(le=20)] = DESIGN_FLOW
     short_forms = ("boolean",)
 
 

@@ -36,14 +36,14 @@ class StudyResult:
     def _repr_html_(self) -> str:
         columns = ("variant", "finished", "runs", "time", "time_low", "time_high", "difference")
         rows = {row["variant"]: [row[c] for c in columns] for row in variant_table(self.summary)}
-        ranked = [rows[variant["name"]] for variant in ranking_of(self.summary)]
+        ranked = [rows[name] for name in self.summary["ranking"]]
         return notebook_html(self.summary["name"], self.summary["warnings"], [columns, *ranked])
 
 
 def variant_table(summary: dict[str, Any]) -> list[Row]:
     variants = summary["variants"]
     exits = dict.fromkeys(name for variant in variants for name in variant["exits"])
-    measured = dict.fromkeys(name for variant in variants for name in variant["measured"])
+    measured = measured_in(variants)
     rows = []
     for variant in variants:
         row = {
@@ -66,3 +66,7 @@ _PARTS = {"mean": "", "low": "_low", "high": "_high"}
 def ranking_of(summary: dict[str, Any]) -> list[dict[str, Any]]:
     by_name = {variant["name"]: variant for variant in summary["variants"]}
     return [by_name[name] for name in summary["ranking"]]
+
+
+def measured_in(variants: list[dict[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(name for variant in variants for name in variant["measured"]))

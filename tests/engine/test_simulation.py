@@ -67,7 +67,6 @@ def test_a_result_is_a_snapshot_and_the_clock_reaches_until():
 
 
 def test_an_interrupted_run_can_go_on():
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     simulation = cosim.Simulation("starter")
     with pytest.raises(KeyboardInterrupt):
         simulation.run(progress=lambda s: s.now > 5 and signal.raise_signal(signal.SIGINT))

@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
-from cosim.arrays import Array
 from cosim.building.shapes import polygons_in
 from cosim.errors import InputError, listed
 from cosim.scenario import limits
@@ -70,8 +69,8 @@ def require_layers(layers: LayersSpec, present: set[str], file: str) -> None:
                 )
 
 
-def require_usable(shapes: Sequence[Geometry] | Array, file: str) -> None:
-    """Call before any geometry is done: on numbers that overflow, some of it never ends."""
+def require_usable(shapes: Sequence[Geometry], file: str) -> None:
+    """Each reader calls it before any geometry: on numbers that overflow, some of it never ends."""
     coordinates = shapely.get_coordinates(shapes)
     if len(coordinates) > limits.CORNERS:
         cause = f"'{file}' has {len(coordinates):,} corners, and the limit is {limits.CORNERS:,}"
@@ -86,7 +85,6 @@ def assemble(pieces: list[Piece], metres: float | None, file: str, basis: str | 
     `basis` says where the unit came from, if the user did not state it.
     """
     shapes = np.array([piece.shape for piece in pieces])
-    require_usable(shapes, file)
     corner = np.zeros(2)
     if metres is None:
         corner = shapely.total_bounds([p.shape for p in pieces if p.role == "walkable"])[:2]

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from cosim.building.plans.drawing import METRES, Drawing, Piece, assemble, require_layers, role_of
+from cosim.building.plans.drawing import (
+    METRES,
+    Drawing,
+    Piece,
+    assemble,
+    require_layers,
+    require_usable,
+    role_of,
+)
 from cosim.building.plans.outlines import Stroke, outlines_of, with_holes
 from cosim.errors import InputError, listed
 from cosim.scenario import limits
@@ -66,6 +74,7 @@ def read_dxf(content: bytes, file: str, spec: PlanSpec) -> Drawing:
         reader.skipped += [stray.description for stray in strays]
     if not any(piece.role == "walkable" for piece in pieces):
         raise _no_walkable_area(reader, file)
+    require_usable([piece.shape for piece in pieces], file)
     drawing = assemble(pieces, METRES[units], file, None if spec.units else basis)
     if reader.skipped:
         warnings.append(

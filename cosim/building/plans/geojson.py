@@ -20,12 +20,11 @@ from cosim.building.plans.drawing import (
 )
 from cosim.building.shapes import require_valid
 from cosim.errors import InputError, listed
-from cosim.scenario.building_spec import PlanSpec
+from cosim.scenario.building_spec import OpeningSpec, PlanSpec
 from cosim.scenario.text import decode
 
 _ROLE_KEYS = ("layer", "role", "kind", "type")
 _OWN_ROLES = {"door": "doors", "doors": "doors", "wall": "walls", "walls": "walls", "area": "areas"}
-_OPTIONS = {"max_flow", "one_way", "state"}
 _WEB_MERCATOR = ("3857", "3785", "900913", "102100", "102113")
 _UTM = r"(326|327|258)\d\d"
 _FORMS = {"walkable": "Polygon", "obstacles": "Polygon", "areas": "Polygon", "doors": "LineString"}
@@ -56,7 +55,9 @@ def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
             unlabelled.append((number, labels, Piece("walkable", part)))
     require_layers(spec.layers, present, file)
     warnings = list(_about_coordinates(system, spec, file))
-    if options := sorted({key for _, given, _ in parts for key in given} & _OPTIONS):
+    if options := sorted(
+        {key for _, given, _ in parts for key in given} & {*OpeningSpec.model_fields}
+    ):
         warnings.append(
             f"{file}: {listed(options)} of features are not read; declare such openings in YAML."
         )

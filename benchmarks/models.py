@@ -4,9 +4,9 @@ import functools
 from typing import Any
 
 import cosim
-from benchmarks.scenes import room
 from benchmarks.timing import medians, row, seconds_of, step_cost, table
-from cosim.movement.registry import MODELS
+from benchmarks.workloads import room
+from cosim.movement.models.registry import MODELS
 
 
 def costs() -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import cosim
-from benchmarks.scenes import RADIUS, room
 from benchmarks.timing import medians, row, seconds_of, step_cost, table
+from benchmarks.workloads import RADIUS, room
 from cosim.arrays import Array
 
 PEOPLE, STEPS, PEER_STEPS = 10_000, 200, 40

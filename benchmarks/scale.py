@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import cosim
-from benchmarks import scenes
+from benchmarks import workloads
 from benchmarks.timing import (
     in_new_process,
     medians,
@@ -20,13 +20,13 @@ from benchmarks.timing import (
     step_cost,
     table,
 )
-from cosim.movement.kernel import Kernel
+from cosim.movement.kernel.driver import Kernel
 
 
 def crowds() -> None:
     cases, measures = [(10_000, 1), (100_000, 1), (100_000, 2)], []
     for people, threads in cases:
-        simulation = cosim.Simulation(scenes.room(people), threads=threads)
+        simulation = cosim.Simulation(workloads.room(people), threads=threads)
         simulation.run(until=0.5)
         measures.append(functools.partial(step_cost, simulation, 120, 0.05))
     costs = medians(*measures)
@@ -44,7 +44,7 @@ def crowds() -> None:
 
 def _bytes_each(people: int) -> tuple[float, float]:
     """What a second run in one building allocates, as it goes on."""
-    scenario, samples = cosim.load(scenes.room(people)), []
+    scenario, samples = cosim.load(workloads.room(people)), []
     cosim.Simulation(scenario).run(until=2.5)
     tracemalloc.start()
     cosim.Simulation(scenario).run(
@@ -57,7 +57,7 @@ def _bytes_each(people: int) -> tuple[float, float]:
 def _memory_recording() -> tuple[float, float]:
     peaks = {}
     with tempfile.TemporaryDirectory() as folder:
-        simulation = cosim.Simulation(scenes.room(10_000, record={"fps": 10}), out=folder)
+        simulation = cosim.Simulation(workloads.room(10_000, record={"fps": 10}), out=folder)
         simulation.run(
             until=240, progress=lambda run: peaks.update({run.now > 60: peak_megabytes()})
         )
@@ -65,11 +65,11 @@ def _memory_recording() -> tuple[float, float]:
 
 
 def stadium() -> None:
-    _large_run("a stadium of 100,000", scenes.stadium(100_000), None)
+    _large_run("a stadium of 100,000", workloads.stadium(100_000), None)
 
 
 def million() -> None:
-    _large_run("a million in one room", scenes.room(1_000_000), 10)
+    _large_run("a million in one room", workloads.room(1_000_000), 10)
 
 
 def _large_run(name: str, scene: dict[str, Any], until: float | None) -> None:

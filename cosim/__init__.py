@@ -11,16 +11,16 @@ from cosim.errors import InputError
 from cosim.version import __version__
 
 if TYPE_CHECKING:
-    from cosim.engine.policy import Policy
     from cosim.engine.scenario import Scenario, load
     from cosim.engine.simulation import Simulation
-    from cosim.engine.view import View
+    from cosim.guidance.policy import Policy
+    from cosim.guidance.view import View
     from cosim.report.folders import open_result
     from cosim.report.pages import write_report
     from cosim.results.result import Result
     from cosim.scenario.values import Seconds
-    from cosim.study.result import StudyResult
     from cosim.study.study import Study
+    from cosim.study.study_result import StudyResult
 
 __all__ = [
     "InputError",
@@ -40,14 +40,14 @@ __all__ = [
 
 # Imported on first use, so that `cosim --help` does not wait for Numba.
 _HOMES = {
-    "Policy": "engine.policy",
+    "Policy": "guidance.policy",
     "Result": "results.result",
     "Scenario": "engine.scenario",
     "Seconds": "scenario.values",
     "Simulation": "engine.simulation",
     "Study": "study.study",
-    "StudyResult": "study.result",
-    "View": "engine.view",
+    "StudyResult": "study.study_result",
+    "View": "guidance.view",
     "load": "engine.scenario",
     "open_result": "report.folders",
     "write_report": "report.pages",

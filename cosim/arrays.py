@@ -1,4 +1,7 @@
-"""Array types and helpers that every layer shares."""
+"""Array types and helpers that every layer shares.
+
+A user's policy may rely on `Array` and `expand_ranges`.
+"""
 
 from collections.abc import Iterable
 from typing import Any

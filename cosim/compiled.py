@@ -1,9 +1,14 @@
-"""How functions are compiled with Numba, and where the machine code is cached."""
+"""How functions are compiled with Numba, and where the machine code is cached.
+
+A user's policy may rely on `compiled_in_place` and `inlined`.
+"""
 
 import functools
 import hashlib
 import os
+import pickle
 import re
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,7 +16,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,14 +48,46 @@ def expanded(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+class _CheckedFiles:
+    """Numba's files for one function, with a checksum. Damaged ones count as absent."""
+
+    def __init__(self, files: IndexDataCacheFile) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def load(self, key: Any) -> Any:
+        try:
+            if (entry := self._files.load(key)) is None:
+                return None
+            checksum, content = entry
+            if checksum == zlib.crc32(content):
+                return pickle.loads(content)
+        except Exception:  # unpickling a torn file can raise nearly anything
+            pass
+        with suppress(OSError):
+            self.flush()
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        content = dumps(code)
+        self._files.save(key, (zlib.crc32(content), content))
+
+
 class _Cache(FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedFiles(self._cache_file)
+
     def save_overload(self, signature: Any, code: Any) -> None:
-        with suppress(OSError):  # A full disk under the cache must not stop a run.
+        with suppress(Exception):  # A full disk or a torn index must not stop a run.
             super().save_overload(signature, code)
 
 
 def _cached(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
+    if not function.__module__.startswith("cosim."):
+        # A user's file may have changed since it was read, so its machine code is never kept.
+        return cast(Function, dispatcher)
     shared_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_folder())
     try:
@@ -68,10 +106,11 @@ def _cache_folder() -> Path:
     Numba checks only the file that defines a cached function, so a change to a helper in another
     file would otherwise leave the old machine code in use.
     """
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    digest, root = hashlib.sha256(), Path(__file__).parent
+    for path in sorted(root.rglob("*.py")):
         source = path.read_bytes()
-        if path.parent.name in _KERNEL_PACKAGES or re.search(_MARKS_OF_COMPILED_CODE, source):
+        package = path.relative_to(root).parts[0]
+        if package in _KERNEL_PACKAGES or re.search(_MARKS_OF_COMPILED_CODE, source):
             digest.update(source)
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cosim")
-    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+    cache = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("cosim")
+    return Path(cache) / f"kernels-{digest.hexdigest()[:16]}"

@@ -7,10 +7,11 @@ from cosim.building.model import Area, Building, Room
 from cosim.cli.terminal import counted, overrides_of, print_table, setting_up, warn
 from cosim.engine.prepared import Prepared
 from cosim.engine.scenario import load
-from cosim.engine.script import Cue
 from cosim.engine.simulation import Simulation
 from cosim.errors import listed
+from cosim.events.script import PreparedEvent, Script
 from cosim.navigation.survey import survey
+from cosim.perception.signs import Signs
 from cosim.scenario.event_spec import EventSpec
 from cosim.scenario.reading import is_study, read_tree
 from cosim.study.study import Study
@@ -125,25 +126,25 @@ def _print_scenario(scenario: Prepared, counts: Any) -> None:
     print(f"\nMovement: {spec.movement.name}, in steps of {scenario.movement.dt:g} s")
     print(f"Policy: {spec.policy.name}")
     print(f"Time limit: {spec.duration:g} s")
-    if scenario.waits_for_alarm:
+    if spec.waits_for_alarm:
         print("Alarm: people wait until an event sounds it where they are")
     if talk := spec.word_of_mouth:
         print(f"Word of mouth: within {talk.range:g} m, after {talk.delay:g} s")
-    if scenario.signs:
+    if signs := scenario.subsystems[Signs]:
         print("\nSigns:")
-        print_table([(name, sign.display.text) for name, sign in scenario.signs.items()])
-    if scenario.cues:
+        print_table([(name, sign.display.text) for name, sign in signs.items()])
+    if events := scenario.subsystems[Script]:
         print("\nEvents:")
-        print_table([(_trigger(cue), _actions(cue.spec)) for cue in scenario.cues])
+        print_table([(_trigger(event), _actions(event.spec)) for event in events])
 
 
-def _trigger(cue: Cue) -> str:
-    event = cue.spec
+def _trigger(prepared: PreparedEvent) -> str:
+    event = prepared.spec
     parts = [
         event.name and f"{event.name}:",
         event.at and f"at {event.at.described('s')}",
         event.after and f"after {event.after}",
-        cue.condition and f"when {cue.condition}",
+        prepared.condition and f"when {prepared.condition}",
         event.delay and f"plus {event.delay.described('s')}",
         event.every and f"every {event.every.described('s')}",
         event.times and f"up to {counted(event.times, 'time')}",

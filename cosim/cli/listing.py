@@ -6,9 +6,9 @@ import yaml
 
 from cosim.cli.terminal import print_table
 from cosim.crowd.profiles import PROFILES
-from cosim.engine.policy import installed_policies
-from cosim.movement.registry import MODELS
-from cosim.scenario.builtins import builtin_files
+from cosim.guidance.policy import installed_policies
+from cosim.movement.models.registry import MODELS
+from cosim.scenario.builtins import builtin_files, collection_of
 from cosim.scenario.reading import is_study
 
 _TITLES = (
@@ -27,7 +27,7 @@ def list_builtins() -> None:
         tree = yaml.safe_load(path.read_bytes())
         kind = "Studies" if is_study(tree) else "Scenarios" if "people" in tree else "Buildings"
         by_folder = {"papers": f"{kind} of the papers", "verification": "Standard tests"}
-        sections[by_folder.get(path.parent.name, kind)].append((name, tree["name"]))
+        sections[by_folder.get(collection_of(path), kind)].append((name, tree["name"]))
     sections |= {
         "Policies": [(n, _headline(point.load())) for n, point in installed_policies().items()],
         "Movement models": [(name, _headline(model)) for name, model in MODELS.items()],

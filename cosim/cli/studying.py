@@ -16,8 +16,8 @@ from cosim.cli.terminal import (
     setting_up,
     warn,
 )
-from cosim.study.result import StudyResult, measured_in, ranking_of
 from cosim.study.study import Study
+from cosim.study.study_result import StudyResult, measured_in, ranking_of
 
 
 def run_study(

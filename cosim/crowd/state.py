@@ -143,7 +143,7 @@ class Crowd:
         self.slot = np.zeros(0, np.int64)
         self.size = 0
         self.group_names: list[str] = []
-        self._seed = seed
+        self.seed = seed
         self._batches: list[tuple[tuple[str, ...], int]] = []
         self._columns: dict[object, Array] = {}
 
@@ -177,13 +177,13 @@ class Crowd:
 
     def stream(self, purpose: str) -> np.random.Generator:
         """Random numbers for the people who were added last."""
-        return generator(self._seed, purpose, *self._batches[-1][0])
+        return generator(self.seed, purpose, *self._batches[-1][0])
 
     def shares(self, purpose: str) -> Array:
         """A random number from 0 to 1 for each id, always the same for one purpose."""
         if len(self._columns.get(key := ("shares", purpose), ())) < self.size:
             self._columns[key] = np.concatenate(
-                [generator(self._seed, purpose, *batch).random(n) for batch, n in self._batches]
+                [generator(self.seed, purpose, *batch).random(n) for batch, n in self._batches]
             )
         return self._columns.get(key, np.zeros(0))
 
@@ -197,6 +197,11 @@ class Crowd:
             if held is not None:
                 grown[: len(held)] = held
         return self._columns[name]
+
+    @property
+    def has_news(self) -> Array:
+        """By id, who should think again about their route."""
+        return self.column("has news", False)
 
     def get(self, field: str, ids: Array | slice = slice(None)) -> Array:
         """A copy of one attribute, in the order of the ids, in double precision."""

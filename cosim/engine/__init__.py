@@ -1,1 +1,1 @@
-"""The strategic and tactical levels: the clock, events, beliefs and policies."""
+"""A run: its life, its subsystems and its forks."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from cosim.engine.observer import Where
+from cosim.guidance.observer import Where
 from cosim.scenario.people_spec import ZoneSpec
 
 Names = str | Iterable[str]

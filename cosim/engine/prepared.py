@@ -2,16 +2,19 @@
 
 import functools
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 
 from cosim.building.assembly import build
 from cosim.building.model import Building
-from cosim.crowd.populate import Group, require_within_limit
-from cosim.engine.actions import Setting
-from cosim.engine.measurement import Gauges
-from cosim.engine.policy import PolicyChoice, find_policy
-from cosim.engine.script import prepare_events
-from cosim.engine.signs import Sign
-from cosim.movement.registry import movement_model
+from cosim.core.subsystem import Setting, Subsystem
+from cosim.core.world import World
+from cosim.crowd.populate import Group, populate, require_within_limit
+from cosim.crowd.state import Crowd
+from cosim.engine.subsystems import SUBSYSTEMS
+from cosim.guidance.route_choice import RouteChoice
+from cosim.movement.models.registry import movement_model
 from cosim.navigation.navigator import Navigator, navigator_of
 from cosim.scenario.building_spec import BuildingSpec
 from cosim.scenario.people_spec import Choice
@@ -25,47 +28,53 @@ class Prepared:
         self.building = building = building_of(reading)
         with self.source.locating("movement"):
             self.movement = movement_model(spec.movement)
-        policy = self._policy(spec.policy, "policy")
         self.groups: dict[str, Group] = {}
-        self.policies: dict[str, PolicyChoice] = {}
-        people = {}
         for name, group in spec.people.items():
             with self.source.locating("people", name):
                 self.groups[name] = Group(name, group, building)
-            own = group.policy and self._policy(group.policy, "people", name, "policy")
-            self.policies[name] = own or policy
-            people[name] = self.groups[name].spec.model_copy(
-                update={"policy": own and own.filled()}
-            )
         with self.source.locating("people"):
             require_within_limit(sum(group.count for group in self.groups.values()))
-        self.signs: dict[str, Sign] = {}
-        for name, sign in spec.signs.items():
-            with self.source.locating("signs", name):
-                self.signs[name] = Sign.of(sign, building)
-        with self.source.locating("measure"):
-            self.gauges = Gauges.of(spec.measure, building)
-        self.waits_for_alarm = spec.wait_for_alarm or any(event.alarm for event in spec.events)
-        self.group_specs = dict(people)  # with those that events add, as each is first given
-        for added in filter(None, (event.add for event in spec.events)):
-            self.group_specs.setdefault(added.group, added)
+        added = [event.add for event in spec.events if event.add]
+        names = list(dict.fromkeys([*spec.people, *(group.group for group in added)]))
+        planners = {key: plan for kind in SUBSYSTEMS for key, plan in kind.actions.items()}
         self.setting = Setting(
-            building, list(self.group_specs), self.signs, self.inputs, policy, self.waits_for_alarm
+            spec, self.source, self.inputs, building, self.movement, names, planners
         )
-        with self.source.locating("events"):
-            self.cues = prepare_events(spec.events, self.setting)
-        movement = Choice(name=spec.movement.name, **self.movement.as_written())
-        filled = {"movement": movement, "policy": policy.filled(), "people": people}
-        self.spec = spec.model_copy(update=filled)
+        self.subsystems: dict[type[Subsystem], Any] = {
+            kind: kind.prepare(self.setting) for kind in SUBSYSTEMS if kind.is_used(self.setting)
+        }
+        self.spec = spec.model_copy(update=self._with_defaults())
+        self.group_specs = dict(self.spec.people)  # with those that events add, as first given
+        for group in added:
+            self.group_specs.setdefault(group.group, group)
         self.warnings = [*reading.warnings, *building.warnings, *self._late_events()]
 
     @property
     def navigator(self) -> Navigator:
         return navigator_of(self.building)
 
-    def _policy(self, choice: Choice, *key: str) -> PolicyChoice:
-        with self.source.locating(*key):
-            return find_policy(choice, self.inputs)
+    def new_world(self, seed: int, threads: int) -> World:
+        """With the people in their places, and subsystems that have yet to be started."""
+        crowd, navigator = Crowd(seed), self.navigator
+        with self.source.locating():
+            points, warnings = populate(self.groups, crowd, seed)
+        world = World(self.spec, navigator, self.movement, crowd, threads)
+        world.warnings += [*self.warnings, *warnings]
+        world.enter(np.arange(crowd.size), points)
+        for kind, prepared in self.subsystems.items():
+            world.subsystems[kind] = kind(world, prepared)
+        for number, group in enumerate(self.groups.values()):
+            world.note_joined(np.flatnonzero(crowd.traits["group"] == number), group)
+        return world
+
+    def _with_defaults(self) -> dict[str, Any]:
+        """The keys whose defaults come from a profile, a model or a policy."""
+        policies, people = self.subsystems[RouteChoice], {}
+        for name, group in self.groups.items():
+            policy = group.spec.policy and policies.of_group[name].filled()
+            people[name] = group.spec.model_copy(update={"policy": policy})
+        movement = Choice(name=self.setting.spec.movement.name, **self.movement.as_written())
+        return {"movement": movement, "policy": policies.default.filled(), "people": people}
 
     def _late_events(self) -> Iterator[str]:
         for index, event in enumerate(self.spec.events):

@@ -6,30 +6,25 @@ import os
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
-import numpy as np
 import simpy
 
-from cosim.engine.actions import prepare
-from cosim.engine.anxiety import Anxiety
-from cosim.engine.clock import TACTICAL, Steps
+from cosim.core.clock import TACTICAL, Steps
+from cosim.core.subsystem import subsystems_of
+from cosim.core.users_code import blaming_users_code
 from cosim.engine.controls import Controls
 from cosim.engine.ending import dead_end, is_over
-from cosim.engine.guidance import Guidance
+from cosim.engine.forking import Call, Journal, replay, require_forkable
 from cosim.engine.interrupts import Interrupt
-from cosim.engine.measurement import Measurement
-from cosim.engine.observer import Observer
-from cosim.engine.outcome import result_of
-from cosim.engine.recording import record
-from cosim.engine.replay import Call, Journal, replay, require_forkable
+from cosim.engine.life import Life
 from cosim.engine.scenario import Scenario, load
-from cosim.engine.script import Script, perform
-from cosim.engine.users_code import blaming_users_code
-from cosim.engine.world import World
 from cosim.errors import InputError, Place
+from cosim.events.script import perform
+from cosim.guidance.observer import Observer
+from cosim.measuring.outcome import result_of
+from cosim.measuring.recording import record
 from cosim.results.folder import ResultFolder
 from cosim.results.result import Result, Status
 from cosim.results.trajectories import TrajectoryWriter
@@ -62,23 +57,17 @@ class Simulation(Controls):
             raise InputError("this is a building, with no people", mend, place=place)
         seed = _at_least(0, self._prepared.spec.seed if seed is None else seed, "seed")
         self._threads = _at_least(1, threads, "threads")
-        self._world = world = World(self._prepared, seed, self._threads)
-        self._ended: Status | None = None
-        self._is_open_ended = self._has_failed = False
+        self._world = world = self._prepared.new_world(seed, self._threads)
+        self._life = Life()
         self._result: Result | None = None
         self._journal: Journal = []
         self._lineage = [object()]
         self._groups = dict(self._prepared.group_specs)
-        self._guidance = Guidance(world)
-        self._anxiety = Anxiety.of(world)
-        self._script = Script(self._prepared.cues, world, self._guidance)
-        self._guidance.policy_of_group |= self._prepared.policies
-        group_of = world.crowd.traits["group"]
         with self._guarded():
-            policies = enumerate(self._prepared.policies.values())
-            self._guidance.assign([(np.flatnonzero(group_of == n), p) for n, p in policies])
-        world.clock.spawn(self._watch_for_dead_end())
-        self._measurement = Measurement(world, self._prepared.gauges)
+            for subsystem in subsystems_of(world):
+                subsystem.start()
+        self._dead_end_check = world.clock.event()
+        world.clock.spawn(self._schedule_dead_end_checks())
         self._folder: ResultFolder | None = None
         self._trajectories: TrajectoryWriter | None = None
         if out is not None:
@@ -134,45 +123,44 @@ class Simulation(Controls):
         nothing can change any more, and goes on from there if something does.
         `progress` is called after each event. Ctrl-C pauses too, and raises `KeyboardInterrupt`.
         """
-        clock, limit = self._world.clock, self._world.spec.duration
+        clock, limit, life = self._world.clock, self._world.spec.duration, self._life
         stop, time = (until, None) if isinstance(until, simpy.Event) else (None, until)
         if time is not None and not time >= self.now - 1e-9:
             raise InputError(f"cannot run until {until} s", f"It is already {self.now:g} s.")
         if clock.is_stepping or (stop is not None and stop.env is not clock):
             cause = "run() was called from its own process, or with another run's event"
             raise InputError(cause, "Call it from outside, with a time or an event of this run.")
-        self._is_open_ended = until is None
         if until is not None or clock.has_users_events():
-            self._leave_dead_end()
+            life.revive()
         pause = round(min(math.inf if time is None else time, limit), 9)
         with (interrupt := Interrupt()).deferred():
-            if not self._ended or self._result is None:
+            if not life.ending or self._result is None:
                 with self._guarded(), interrupt.breakable():
-                    while not (self._ended or interrupt.is_pressed or (stop and stop.processed)):
-                        if not self._next(pause):
+                    life.start()
+                    while not (life.ending or interrupt.is_pressed or (stop and stop.processed)):
+                        if not self._next(pause, ends_at_dead_end=until is None):
                             break
                         if progress:
                             progress(self)
-                self._has_failed = interrupt.is_forced
-                status = self._ended or ("interrupted" if interrupt.is_pressed else "paused")
-                self._result = self._result_as(status, self._folder.path if self._folder else None)
-                if self._folder:
-                    self._folder.write(self._result, self._trajectories)
+                status = life.ending or ("interrupted" if interrupt.is_pressed else "paused")
+                life.fail() if interrupt.is_forced else life.pause()
+                self._publish(status)
         if interrupt.is_pressed:
             raise KeyboardInterrupt
-        if self._ended == "complete" and time is not None:
+        if life.ending == "complete" and time is not None:
             # As in SimPy, the clock reaches `until`, though the result is already final.
             with self._guarded():
-                while self._ended and clock.is_due(pause):
+                while life.ending and clock.is_due(pause):
                     clock.step()
-            if not self._ended:
+            if not life.ending:
                 return self.run(until, progress=progress)
             clock.move_to(pause)
+        assert self._result
         return self._result
 
     def snapshot(self) -> Result:
         """The result as it stands, without running or writing anything."""
-        return self._result_as(self._ended or "paused", None)
+        return result_of(self._world, self._life.ending or "paused", None)
 
     def fork(self, *, out: str | os.PathLike[str] | None = None) -> "Simulation":
         """An independent copy of this moment. Making it takes as long as the run so far took."""
@@ -182,20 +170,22 @@ class Simulation(Controls):
         fork._lineage += self._lineage
         with fork._guarded():
             replay(self._journal, self._world, fork._world, fork._call)
-        fork._ended = self._ended
+        fork._life.state = self._life.ending or "paused"
         return fork
 
-    def _result_as(self, status: Status, folder: Path | None) -> Result:
-        return result_of(self._world, status, self._measurement, self._anxiety, folder)
+    def _publish(self, status: Status) -> None:
+        self._result = result_of(self._world, status, self._folder.path if self._folder else None)
+        if self._folder:
+            self._folder.write(self._result, self._trajectories)
 
     def _act(self, **keys: Any) -> None:
         with blaming_users_code():
             spec, inputs = read_actions(keys, self._groups)
             setting = self._prepared.setting._replace(inputs=inputs, groups=list(self._groups))
-            actions = prepare(spec, setting)
+            actions = setting.plan(spec)
 
         def act(simulation: Simulation) -> None:
-            perform(actions, simulation._world, simulation._guidance)
+            perform(actions, simulation._world)
             if spec.add:
                 simulation._groups.setdefault(spec.add.group, spec.add)
 
@@ -212,27 +202,24 @@ class Simulation(Controls):
             call(self)
         if not is_repeated:
             self._journal.append((moment, call))
-        self._leave_dead_end()
-        if self._ended == "complete" and self.evacuated < self.population:
-            self._ended = None
+        self._life.revive(has_people=self.evacuated < self.population)
 
     @contextmanager
     def _guarded(self, *, fatal: bool = True) -> Iterator[None]:
         """Around anything that may run a user's code. After a `fatal` error there is no result."""
-        if self._has_failed:
-            cause = "this run failed or was broken off within an event, and cannot go on"
-            raise InputError(cause, "Start a new one.")
+        self._life.require_sound()
         token = _running.set(self)
         try:
             with blaming_users_code():
                 yield
         except Exception:
-            self._has_failed = fatal
+            if fatal:
+                self._life.fail()
             raise
         finally:
             _running.reset(token)
 
-    def _next(self, pause: float) -> bool:
+    def _next(self, pause: float, *, ends_at_dead_end: bool) -> bool:
         """Move towards the next event, and process it. False at the pause or the end."""
         world, clock, kernel = self._world, self._world.clock, self._world.kernel
         time = min(clock.peek(), pause)
@@ -241,27 +228,26 @@ class Simulation(Controls):
         if kernel.inside and kernel.step < due:
             clock.move_to(end)
             return True
-        if not kernel.inside and end <= time and is_over(world, self._script):
+        if not kernel.inside and end <= time and is_over(world):
             clock.move_to(end)
-            self._ended = "complete"
+            self._life.end("complete")
             return False
         if not clock.is_due(pause):
             clock.move_to(pause)
             if pause == world.spec.duration:
-                self._ended = "complete" if self.evacuated == self.population else "time-limit"
+                self._life.end("complete" if self.evacuated == self.population else "time-limit")
             return False
+        check = self._dead_end_check
         clock.step()
+        is_asked = ends_at_dead_end and check.processed and self.evacuated < self.population
+        if is_asked and (ending := dead_end(world)):
+            self._life.end(ending)
         return True
 
-    def _leave_dead_end(self) -> None:
-        if self._ended not in ("complete", "time-limit"):
-            self._ended = None
-
-    def _watch_for_dead_end(self) -> Steps:
+    def _schedule_dead_end_checks(self) -> Steps:
         while True:
-            yield self._world.clock.after(_DEAD_END_CHECK_EVERY, TACTICAL)
-            if self._is_open_ended and self.evacuated < self.population:
-                self._ended = dead_end(self._world, self._script)
+            self._dead_end_check = self._world.clock.after(_DEAD_END_CHECK_EVERY, TACTICAL)
+            yield self._dead_end_check
 
     def _open_folder(self, out: str | os.PathLike[str]) -> None:
         world, keys = self._world, self.scenario.to_dict() | {"seed": self._world.seed}
@@ -269,9 +255,8 @@ class Simulation(Controls):
         self._folder = ResultFolder(out, *portable(keys, self._prepared.inputs.files))
         if world.spec.record.fps:
             names = [level.name for level in world.building.levels]
-            self._trajectories = self._folder.trajectories(
-                names, ["anxiety"] if self._anxiety else []
-            )
+            further = [name for part in subsystems_of(world) for name in part.recorded]
+            self._trajectories = self._folder.trajectories(names, further)
             world.clock.spawn(record(world, self._trajectories))
 
 

@@ -1,1 +1,1 @@
-"""The operational level: the compiled kernel and its movement models."""
+"""The operational level: how bodies move."""

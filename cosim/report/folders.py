@@ -10,8 +10,8 @@ from cosim.results.result import Result
 from cosim.results.stored import damaged, read_summary, read_table
 from cosim.scenario.reading import read
 from cosim.scenario.scenario_spec import ScenarioSpec
-from cosim.study.ledger import RUNS, read_runs, with_numbers
-from cosim.study.result import StudyResult
+from cosim.study.run_log import RUNS, read_runs, with_numbers
+from cosim.study.study_result import StudyResult
 
 _NEEDED = {
     "run": {"name", "status", "people", "evacuation_time", "exits", "lines", "warnings"},

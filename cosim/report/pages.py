@@ -27,8 +27,8 @@ from cosim.report.style import finish, legend, line_style
 from cosim.results.files import whole
 from cosim.results.folder import SCENARIO
 from cosim.results.result import Result
-from cosim.study.ledger import VARIANTS
-from cosim.study.result import StudyResult, measured_in, ranking_of
+from cosim.study.run_log import VARIANTS
+from cosim.study.study_result import StudyResult, measured_in, ranking_of
 from cosim.verification.bench import Bench
 from cosim.version import __version__
 

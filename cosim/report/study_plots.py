@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from cosim.errors import require_known
 from cosim.report.plan import PALETTE
 from cosim.report.style import axes_or_new, finish, legend, line_style, shortened
-from cosim.study.result import StudyResult, ranking_of
+from cosim.study.study_result import StudyResult, ranking_of
 
 MOST_VARIANTS, _MOST_CURVES = 40, 14
 

@@ -1,8 +1,11 @@
 """The result of a run, or of a run so far."""
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
 
 from cosim.arrays import Array
 from cosim.building.model import Building
@@ -17,6 +20,14 @@ Status = Literal[
 Table = dict[str, Array]
 DECIMALS = 4
 BANDS = {"none": 0.4, "mild": 0.6, "moderate": 0.7, "severe": 1.0}  # the most anxiety of each
+
+
+def table_of(names: Sequence[str], rows: Sequence[Sequence[Any]], *numbers: str) -> Table:
+    """Rows as columns. `time` and those named in `numbers` hold numbers."""
+    return {
+        name: np.array([row[n] for row in rows], float if name in ("time", *numbers) else object)
+        for n, name in enumerate(names)
+    }
 
 
 class Event(NamedTuple):

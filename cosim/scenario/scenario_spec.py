@@ -91,6 +91,10 @@ class ScenarioSpec(Spec):
     measure: MeasureSpec = MeasureSpec()
     record: RecordSpec = RecordSpec()
 
+    @property
+    def waits_for_alarm(self) -> bool:
+        return self.wait_for_alarm or any(event.alarm for event in self.events)
+
     @classmethod
     def long_form(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and switch_in(data.get("word_of_mouth")) is False:

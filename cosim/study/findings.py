@@ -10,7 +10,7 @@ import numpy as np
 from cosim.engine.scenario import Scenario
 from cosim.errors import listed
 from cosim.scenario.study_spec import BoundSpec, StudySpec
-from cosim.study.ledger import Row
+from cosim.study.run_log import Row
 from cosim.study.statistics import describe, shortfall
 from cosim.study.task import FAILED
 from cosim.study.variants import Variant

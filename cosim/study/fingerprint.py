@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cosim.engine.policy import Policy
+from cosim.guidance.policy import Policy
 from cosim.scenario.reading import Reading
 
 _DEEPEST = 12  # also ends cycles

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cosim.scenario.study_spec import SearchSpec, StudySpec
-from cosim.study.ledger import Ledger, Row
+from cosim.study.run_log import Row, RunLog
 from cosim.study.search import Point, minimise
 from cosim.study.statistics import column, shortfall
 from cosim.study.variants import Design, Variant
@@ -24,18 +24,18 @@ class Session:
         spec: StudySpec,
         design: Design,
         variants: list[Variant],
-        ledger: Ledger,
+        run_log: RunLog,
         run_jobs: Runner,
         progress: Progress | None,
     ) -> None:
-        self._spec, self._design, self._ledger = spec, design, ledger
+        self._spec, self._design, self._run_log = spec, design, run_log
         self._run_jobs, self._progress = run_jobs, progress or (lambda done, needed: None)
         self.compared = variants
         self.seeds = range(design.first_seed, design.first_seed + min(spec.runs.min, spec.runs.max))
         self.found: dict[str, Any] | None = None
         self._expected = 0
         for variant in variants:
-            ledger.enrol(variant)
+            run_log.enrol(variant)
 
     def compare(self) -> None:
         runs = self._spec.runs
@@ -85,24 +85,24 @@ class Session:
         return float(np.sqrt(np.mean(np.square(np.nan_to_num(errors, nan=_NO_MATCH)))))
 
     def rows(self, variant: Variant, seeds: range) -> list[Row]:
-        held = self._ledger.rows
+        held = self._run_log.rows
         return [held[variant.name, seed] for seed in seeds if (variant.name, seed) in held]
 
     def _obtain(self, variants: Sequence[Variant], seeds: range) -> None:
-        ledger, bound = self._ledger, self._spec.bound
+        run_log, bound = self._run_log, self._spec.bound
         for variant in variants:
-            ledger.enrol(variant)
+            run_log.enrol(variant)
         # Variant by variant, so that a worker seldom needs another building.
         jobs = [
             Job(variant, seed, bound.specific_flow if bound else None)
             for variant in variants
             for seed in seeds
-            if (variant.name, seed) not in ledger.rows
+            if (variant.name, seed) not in run_log.rows
         ]
-        needed = max(len(ledger.rows) + len(jobs), self._expected)
-        self._progress(len(ledger.rows), needed)
+        needed = max(len(run_log.rows) + len(jobs), self._expected)
+        self._progress(len(run_log.rows), needed)
         if jobs:
-            ledger.expect_more()
+            run_log.expect_more()
             for job, outcome in self._run_jobs(jobs):
-                ledger.add(job.variant, job.seed, outcome)
-                self._progress(len(ledger.rows), needed)
+                run_log.add(job.variant, job.seed, outcome)
+                self._progress(len(run_log.rows), needed)

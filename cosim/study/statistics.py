@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cosim.arrays import Array
-from cosim.study.ledger import Row
+from cosim.study.run_log import Row
 from cosim.study.task import EXIT_PREFIX, FAILED
 
 CONFIDENCE = 0.95

@@ -12,9 +12,9 @@ from cosim.scenario.reading import Origin, is_study, read_tree, written
 from cosim.scenario.study_spec import StudySpec
 from cosim.scenario.values import FORMAT
 from cosim.study.findings import assumed_capacities, findings
-from cosim.study.ledger import Ledger
-from cosim.study.result import StudyResult, variant_table
+from cosim.study.run_log import RunLog
 from cosim.study.session import MATCHABLE, Progress, Session
+from cosim.study.study_result import StudyResult, variant_table
 from cosim.study.variants import Design
 from cosim.study.workers import runner
 from cosim.version import __version__
@@ -104,21 +104,21 @@ class Study:
             for v in self._variants
             for name in getattr(v, part)
         ]
-        ledger = Ledger(varied, list(dict.fromkeys(further)))
+        run_log = RunLog(varied, list(dict.fromkeys(further)))
         try:
             with runner(workers, scheduler) as run_jobs:
                 if out is not None:
                     count = spec.runs.max + (spec.search.confirm if spec.search else 0)
-                    ledger.open(Path(out), self._identity(), range(first, first + count))
-                session = Session(spec, self._design, self._variants, ledger, run_jobs, progress)
+                    run_log.open(Path(out), self._identity(), range(first, first + count))
+                session = Session(spec, self._design, self._variants, run_log, run_jobs, progress)
                 try:
                     session.search(spec.search) if spec.search else session.compare()
                 except KeyboardInterrupt:
-                    self._conclude(session, ledger, varied, "interrupted")
+                    self._conclude(session, run_log, varied, "interrupted")
                     raise
-                return self._conclude(session, ledger, varied, "complete")
+                return self._conclude(session, run_log, varied, "complete")
         finally:
-            ledger.close()
+            run_log.close()
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}>"
@@ -136,12 +136,12 @@ class Study:
         }
 
     def _conclude(
-        self, session: Session, ledger: Ledger, varied: list[str], status: str
+        self, session: Session, run_log: RunLog, varied: list[str], status: str
     ) -> StudyResult:
         spec, seeds = self._spec, session.seeds
-        numbers = {name: number for number, name in enumerate(ledger.variants, 1)}
+        numbers = {name: number for number, name in enumerate(run_log.variants, 1)}
         compared = [(v, numbers[v.name], session.rows(v, seeds)) for v in session.compared]
-        found = findings(spec, compared, ledger.in_order(), status == "complete")
+        found = findings(spec, compared, run_log.in_order(), status == "complete")
         summary = {
             "format": FORMAT,
             "version": __version__,
@@ -157,5 +157,5 @@ class Study:
             "capacities": spec.bound and assumed_capacities(self._design.base, spec.bound),
             **found,
         }
-        ledger.publish(summary, variant_table(summary))
-        return StudyResult(summary, ledger.in_order(), ledger.columns)
+        run_log.publish(summary, variant_table(summary))
+        return StudyResult(summary, run_log.in_order(), run_log.columns)

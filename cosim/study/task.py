@@ -6,11 +6,11 @@ import pickle
 import threading
 from typing import Any
 
-from cosim.engine.bounds import bounds_of
 from cosim.engine.scenario import Scenario
 from cosim.engine.simulation import Simulation
 from cosim.errors import InputError
-from cosim.movement.anxious_social_force import AnxiousSocialForce
+from cosim.measuring.bounds import bounds_of
+from cosim.measuring.measurement import Measurement
 from cosim.scenario.document import Source
 from cosim.scenario.reading import Reading
 from cosim.scenario.scenario_spec import ScenarioSpec
@@ -35,12 +35,12 @@ FIGURES = (
 _preparing = threading.Lock()
 
 
-def run_once(parcel: bytes, seed: int, specific_flow: float | None) -> Outcome:
+def run_once(payload: bytes, seed: int, specific_flow: float | None) -> Outcome:
     """The run's figures, or its error."""
     try:
         # Threads of one worker then find the geometry ready, and do not each prepare it.
         with _preparing:
-            simulation = Simulation(_unpacked(parcel), seed=seed)
+            simulation = Simulation(_unpacked(payload), seed=seed)
         result = simulation.run()
         summary, people = result.summary, result._tables["people"]
         bounds = bounds_of(simulation._world, specific_flow) if specific_flow else (None, None)
@@ -65,22 +65,10 @@ def run_once(parcel: bytes, seed: int, specific_flow: float | None) -> Outcome:
 
 def measured(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     """The further columns that a scenario has, each with its place in a run's summary."""
-    spec, columns = scenario._prepared.spec.measure, dict[str, tuple[str, ...]]()
-    for name in spec.lines:
-        columns |= {
-            f"{key}:{name}": ("lines", name, key) for key in ("count", "flow", "first", "last")
-        }
-    for name in spec.areas:
-        columns |= {f"{key}:{name}": ("areas", name, key) for key in ("density", "speed")}
-    columns |= {f"out:{time:g}": ("evacuated_by", f"{time:g}") for time in spec.times}
-    if scenario._prepared.spec.visibility_limit:
-        columns |= {key: (key,) for key in ("least_margin", "late_rooms")}
-    if isinstance(scenario._prepared.movement, AnxiousSocialForce):
-        columns |= {
-            "anxiety": ("anxiety", "mean"),
-            "lost": ("anxiety", "lost"),
-            "falls": ("falls",),
-        }
+    prepared, columns = scenario._prepared, dict[str, tuple[str, ...]]()
+    # Stored studies have the columns in this order: measurements first, then the hazards'.
+    for kind in sorted(prepared.subsystems, key=lambda kind: kind is not Measurement):
+        columns |= kind.study_columns(prepared.spec)
     return columns
 
 
@@ -93,6 +81,6 @@ def failure(error: str) -> Outcome:
 
 
 @functools.lru_cache(maxsize=4)
-def _unpacked(parcel: bytes) -> Scenario:
-    keys, inputs = pickle.loads(parcel)
+def _unpacked(payload: bytes) -> Scenario:
+    keys, inputs = pickle.loads(payload)
     return Scenario(Reading(ScenarioSpec.checked(keys), Source(), inputs, [], False))

@@ -35,7 +35,7 @@ class Variant:
         self.warnings, self.fingerprint = scenario.warnings, fingerprint(scenario._reading)
 
     @functools.cached_property
-    def parcel(self) -> bytes:
+    def payload(self) -> bytes:
         """The scenario with its plans and policies, for a worker that shares no files."""
         return bytes(cloudpickle.dumps((self.keys, self.inputs)))
 

@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from cosim.errors import InputError, Place
@@ -35,7 +35,7 @@ def runner(workers: int | None, scheduler: str | None) -> Iterator[Runner]:
     if scheduler:
         pool: _Pool | _Cluster = _Cluster(scheduler)
     elif workers == 1:
-        yield lambda jobs: ((job, run_once(job.variant.parcel, *job[1:])) for job in jobs)
+        yield lambda jobs: ((job, run_once(job.variant.payload, *job[1:])) for job in jobs)
         return
     else:
         pool = _Pool(workers)
@@ -76,7 +76,7 @@ class _Pool:
                     self._size, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
                 )
                 try:
-                    running[self._executor.submit(run_once, job.variant.parcel, *job[1:])] = job
+                    running[self._executor.submit(run_once, job.variant.payload, *job[1:])] = job
                 except BrokenExecutor:
                     self.close()
                     return [*running.values(), job]
@@ -93,13 +93,17 @@ def _serve(parent: int) -> None:
     """Leave Ctrl-C to the study, and end when it does, even if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # Asking after the study itself also works on Windows, where an orphan keeps its parent id.
+        with suppress(psutil.Error):
+            study = psutil.Process(parent)
+            while study.is_running() and study.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
+    import psutil
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 class _Cluster:
@@ -115,7 +119,7 @@ class _Cluster:
         except (OSError, ValueError) as error:
             mend = "Start one with 'dask scheduler', and give the address that it prints."
             raise InputError(f"no scheduler answers ({error})", mend, place=self._place) from None
-        self._parcels: dict[Variant, Any] = {}
+        self._payloads: dict[Variant, Any] = {}
 
     def run(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
         from distributed import KilledWorker, as_completed
@@ -151,8 +155,8 @@ class _Cluster:
                 raise RuntimeError(f"a worker has cosim {cosim.__version__}")
             return cosim.study.task.run_once(*arguments)
 
-        if job.variant not in self._parcels:
-            # As a task's result, a parcel goes to each worker once, and outlives any of them.
-            self._parcels[job.variant] = self._client.submit(bytes, job.variant.parcel)
-        parcel = self._parcels[job.variant]
-        return self._client.submit(run_there, __version__, parcel, *job[1:], pure=False)
+        if job.variant not in self._payloads:
+            # As a task's result, a payload goes to each worker once, and outlives any of them.
+            self._payloads[job.variant] = self._client.submit(bytes, job.variant.payload)
+        payload = self._payloads[job.variant]
+        return self._client.submit(run_there, __version__, payload, *job[1:], pure=False)

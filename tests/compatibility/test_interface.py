@@ -1,6 +1,7 @@
 """What programs and scripts may rely on. No line of `interface.txt` may ever be removed."""
 
 import functools
+import importlib
 import inspect
 import pickle
 import re
@@ -12,12 +13,18 @@ import typer
 import cosim
 from cosim.cli import app
 from cosim.crowd.profiles import PROFILES
-from cosim.engine.policy import installed_policies
-from cosim.movement.registry import MODELS
+from cosim.guidance.policy import installed_policies
+from cosim.movement.models.registry import MODELS
 from cosim.scenario.builtins import builtin_files
 
 HERE = Path(__file__).parent
 PROMISED = {*(HERE / "interface.txt").read_text(encoding="utf-8").splitlines()}
+FOR_POLICIES = [
+    ("arrays", "Array"),
+    ("arrays", "expand_ranges"),
+    ("compiled", "compiled_in_place"),
+    ("compiled", "inlined"),
+]
 
 
 def lines_of(name, member):
@@ -51,6 +58,9 @@ def python_interface():
         yield from lines_of(
             name, None if name in (*made_by_cosim, "Seconds") else getattr(cosim, name)
         )
+    for module, name in FOR_POLICIES:
+        member = getattr(importlib.import_module(f"cosim.{module}"), name)
+        yield from lines_of(f"{module}.{name}", member if inspect.isfunction(member) else None)
     for name in cosim.plots.__all__:
         yield from lines_of(f"plots.{name}", getattr(cosim.plots, name))
     for name, owner in (made_by_cosim | built_by_users).items():

@@ -7,8 +7,8 @@ from support.checks import assert_nobody_crosses_a_wall
 from support.scenes import run
 
 import cosim
-from cosim.engine.policy import installed_policies
-from cosim.movement.registry import MODELS
+from cosim.guidance.policy import installed_policies
+from cosim.movement.models.registry import MODELS
 
 MOUTH = [[0, 1], [0, 2.6]]
 FLOORS = {

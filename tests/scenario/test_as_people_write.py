@@ -6,7 +6,7 @@ import pytest
 from support.scenes import corridor, refusal
 
 import cosim
-from cosim.engine.policy import installed_policies
+from cosim.guidance.policy import installed_policies
 
 TEXT = """\
 name: Büro

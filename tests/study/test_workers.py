@@ -1,5 +1,7 @@
 """The same study gives the same file, wherever it runs and whatever befalls it."""
 
+import errno
+import fcntl
 import json
 import os
 import signal
@@ -82,7 +84,10 @@ def started(*arguments, **options):
 
 
 @pytest.mark.parametrize("blow", ["kill", "ctrl-c"])
-def test_two_workers_a_blow_and_a_resume(case, tmp_path, blow):
+def test_two_workers_a_blow_and_a_resume(case, tmp_path, monkeypatch, blow):
+    # As on Windows, a process's parent id stays the same when the parent dies.
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = lambda p=os.getppid(): p\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     (tmp_path / "fuse").write_text("slow")
     runs = tmp_path / "case/results/study/runs.csv"
     with started(
@@ -139,3 +144,19 @@ def test_a_dask_cluster_that_shares_no_files_and_loses_a_worker(case, tmp_path):
     assert (tmp_path / "case/dask/runs.csv").read_text() == case and not (
         tmp_path / "fuse"
     ).exists()
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_flock(case, tmp_path, monkeypatch, code):
+    def flock(*_):
+        raise OSError(code, os.strerror(code))
+
+    def intrude(done, _):
+        if done == 1:
+            with pytest.raises(cosim.InputError, match=r"another command .* delete '"):
+                cosim.Study("study.yaml").run("two", workers=1)
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    cosim.Study("study.yaml").run("two", workers=1, progress=intrude)
+    cosim.Study("study.yaml").run("two", workers=1)
+    assert (tmp_path / "case/two/runs.csv").read_text() == case

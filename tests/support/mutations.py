@@ -9,8 +9,8 @@ import ezdxf
 import yaml
 
 import cosim
-from cosim.engine.policy import installed_policies
-from cosim.movement.registry import MODELS
+from cosim.guidance.policy import installed_policies
+from cosim.movement.models.registry import MODELS
 
 BUILDING = """
 format: 1

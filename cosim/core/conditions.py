@@ -1,0 +1,89 @@
+"""Conditions on the crowd, and waiting until one has held for long enough."""
+
+import simpy
+
+from cosim.building.model import Building
+from cosim.building.zones import zone_of
+from cosim.core.clock import SCRIPT, WATCHING, Steps
+from cosim.core.subsystem import Subsystem
+from cosim.core.world import World
+from cosim.errors import below
+from cosim.scenario.event_spec import ConditionSpec
+
+CHECK_EVERY = 0.25  # s
+
+
+class Condition:
+    def __init__(self, spec: ConditionSpec, building: Building) -> None:
+        self.spec = spec
+        with below("density" if spec.density else "count"):
+            place = spec.density or spec.count
+            self._zone = place and zone_of(place, building)
+        self._openings = [
+            i for n in spec.queue or () for i in building.openings_named(n, ("queue",))
+        ]
+
+    def holds(self, world: World) -> bool:
+        spec = self.spec
+        if spec.evacuated is not None:
+            return world.evacuated >= spec.evacuated * world.crowd.size - 1e-9
+        amount: float = len(
+            world.people_in(self._zone) if self._zone else world.queue_at(self._openings)
+        )
+        if spec.density and self._zone:
+            amount /= self._zone.shape.area
+        return amount < spec.below if spec.below is not None else amount > (spec.above or 0)
+
+    def may_come_to_hold(self, world: World) -> bool:
+        """Whether it could hold though nobody more gets out."""
+        return self.spec.evacuated is None or self.holds(world)
+
+    def wait(self, world: World, level: float, wanted: bool = True) -> Steps:
+        """Wait until it has held for its time; or, if not `wanted`, until it fails."""
+        since = None
+        while True:
+            if self.holds(world) != wanted:
+                since = None
+            elif since is None:
+                since = world.now
+            if since is not None and world.now - since >= wanted * self.spec.held_for - 1e-9:
+                return
+            yield world.clock.after(CHECK_EVERY - world.now % CHECK_EVERY, level)
+
+    def __str__(self) -> str:
+        spec = self.spec
+        place = spec.density or spec.count
+        if spec.evacuated is not None:
+            text = f"{spec.evacuated:.0%} are out"
+        else:
+            what = "the queue at " + ", ".join(spec.queue or ())
+            if place:
+                what = f"the {'density' if spec.density else 'head count'} in {place.where}"
+            text = f"{what} is " + (
+                f"below {spec.below:g}" if spec.below else f"above {spec.above:g}"
+            )
+        return text + (f" for {spec.held_for:g} s" if spec.held_for else "")
+
+
+class Watches(Subsystem):
+    """The conditions that users' code is waiting for."""
+
+    def __init__(self, world: World, prepared: None) -> None:
+        super().__init__(world, prepared)
+        self._watches: list[tuple[Condition, simpy.Process]] = []
+
+    def event_for(self, condition: Condition) -> simpy.Event:
+        """Watching changes nothing, so a fork need not repeat it."""
+        clock = self.world.clock
+        watch = clock.spawn(condition.wait(self.world, SCRIPT if clock.runs_own_code else WATCHING))
+        self._watches = [*(w for w in self._watches if w[1].is_alive), (condition, watch)]
+        return watch
+
+    def any_holds(self) -> bool:
+        return any(w.is_alive and condition.holds(self.world) for condition, w in self._watches)
+
+    def any_may_come_to_hold(self) -> bool:
+        return any(
+            watch.is_alive and watch.callbacks and condition.may_come_to_hold(self.world)
+            for condition, watch in self._watches
+        )

@@ -1,0 +1,251 @@
+"""What is true in one run: the building, its air and the crowd. It holds no subsystem's rules."""
+
+from typing import TypeVar, cast
+
+import numpy as np
+import simpy
+from shapely.geometry.base import BaseGeometry as Geometry
+
+from cosim.arrays import Array
+from cosim.building.graph import building_graph
+from cosim.building.zones import Zone
+from cosim.core.clock import PERCEPTION, Clock
+from cosim.core.hooks import Hooks
+from cosim.crowd.populate import Group
+from cosim.crowd.state import NO_GATE, WAITING, WALKING, Crowd
+from cosim.movement.kernel.driver import Kernel
+from cosim.movement.kernel.rules import MovementModel
+from cosim.navigation.air import Air
+from cosim.navigation.marching import HEADING_X, HEADING_Y
+from cosim.navigation.navigator import Navigator, navigator_of
+from cosim.navigation.routes import NO_EXIT, NO_ROUTE, Routes
+from cosim.navigation.sight import Sight
+from cosim.results.result import Event
+from cosim.scenario.scenario_spec import ScenarioSpec
+
+Part = TypeVar("Part", bound=Hooks)
+
+
+class World:
+    def __init__(
+        self,
+        spec: ScenarioSpec,
+        navigator: Navigator,
+        movement: MovementModel,
+        crowd: Crowd,
+        threads: int,
+    ) -> None:
+        self.spec, self.seed, self.crowd = spec, crowd.seed, crowd
+        self.building, self.navigator = navigator.building, navigator
+        self.graph, self.routes = building_graph(self.building), Routes(navigator)
+        self.is_open = np.array([opening.starts_open for opening in self.building.openings])
+        self.air = Air.clear(navigator)
+        self.kernel = Kernel(movement, crowd, self.routes, threads)
+        self.kernel.set_passable(navigator.passable(self.is_open))
+        self.clock = Clock(self.kernel.dt, self.kernel.advance_to)
+        self.last_changed = 0.0  # when a way was last opened, closed, blocked or cleared
+        self.events: list[Event] = []
+        self.warnings: list[str] = []
+        self.subsystems: dict[type, Hooks] = {}
+        self._listeners: list[tuple[str, str | None, simpy.Event]] = []
+        self._entered = 0
+        self._is_response_due = False
+
+    def subsystem(self, kind: type[Part]) -> Part:
+        return cast(Part, self.subsystems[kind])
+
+    @property
+    def now(self) -> float:
+        return float(self.clock.now)
+
+    @property
+    def evacuated(self) -> int:
+        return self.crowd.size - self.kernel.inside - self.outside
+
+    @property
+    def outside(self) -> int:
+        """How many have been added, and have yet to enter."""
+        return self.crowd.size - self._entered
+
+    @property
+    def sight(self) -> Sight:
+        return Sight(self.navigator, self.is_open, self.air, self.spec.sight)
+
+    @property
+    def clear_sight(self) -> Sight:
+        return Sight(self.navigator, self.is_open, Air.clear(self.navigator), np.inf)
+
+    def log(self, kind: str, target: str, detail: str = "") -> None:
+        event = Event(self.now, kind, target, detail)
+        self.events.append(event)
+        listeners, self._listeners = self._listeners, []
+        for listener in listeners:
+            if listener[0] == kind and listener[1] in (None, target):
+                listener[2].succeed(event)
+            else:
+                self._listeners.append(listener)
+
+    def next_logged(self, kind: str, target: str | None) -> simpy.Event:
+        self._listeners.append((kind, target, self.clock.event()))
+        return self._listeners[-1][2]
+
+    def respond(self) -> None:
+        """Let people take in their surroundings and act on them, now."""
+        for subsystem in self.subsystems.values():
+            subsystem.respond()
+
+    def request_response(self) -> None:
+        """Let people respond once this moment's strategic events are over."""
+
+        def respond(_: simpy.Event) -> None:
+            self._is_response_due = False
+            with self.clock.owning():
+                self.respond()
+
+        if not self._is_response_due:
+            self._is_response_due = True
+            self.clock.after(0, PERCEPTION).callbacks.append(respond)
+
+    def rooms_of(self, people: Array) -> Array:
+        return np.asarray(self.navigator.fields.cell_room[self.crowd.get("cell", people)])
+
+    def levels_of(self, people: Array) -> Array:
+        return np.asarray(self.navigator.room_level[self.rooms_of(people)])
+
+    def plan_points(self, people: Array) -> Array:
+        return self.building.to_plan(self.levels_of(people), self.crowd.points(people))
+
+    def ways_of(self, people: Array) -> Array:
+        """Unit vectors along the shortest way to their next gate; zero for those with none."""
+        target, cell = self.crowd.get("target", people), self.crowd.get("cell", people)
+        index = np.where(target == NO_GATE, 0, self.navigator.gates["field"][target] + cell)
+        heading = self.navigator.fields.heading[index]
+        return np.asarray(
+            np.column_stack([HEADING_X[heading], HEADING_Y[heading]]) * (target != NO_GATE)[:, None]
+        )
+
+    def people_in(self, zone: Zone) -> Array:
+        inside = self.crowd.inside()
+        return np.asarray(inside[zone.holds(self.rooms_of(inside), *self.crowd.points(inside).T)])
+
+    def queue_at(self, openings: list[int]) -> Array:
+        """Those who head for one of the openings, and are held to under half their speed."""
+        crowd = self.crowd
+        people = crowd.inside()
+        target = crowd.get("target", people)
+        heads_there = np.isin(self.navigator.gates["opening"][target], openings) & (
+            target != NO_GATE
+        )
+        return np.asarray(people[heads_there & crowd.get("queues", people)])
+
+    def have_way_out(self, people: Array) -> Array:
+        """Who could get out now, whatever they believe."""
+        passable = self.navigator.passable(self.is_open)
+        return self.routes.has_way_out(passable, self.crowd.get("cell", people))
+
+    def see(self, people: Array, opening: int) -> Array:
+        crowd = self.crowd
+        return self.sight.of_opening(opening, crowd.points(people), crowd.get("cell", people))
+
+    def neighbours(self, people: Array, others: Array, reach: float) -> tuple[Array, Array, Array]:
+        """Each pair within reach with no wall between: the person, the other, and the distance."""
+        from scipy.spatial import KDTree
+
+        here, there = self.crowd.points(people), self.crowd.points(others)
+        trees = (KDTree(points, balanced_tree=False) for points in (here, there))
+        pairs = KDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
+        pairs = pairs[people[pairs["i"]] != others[pairs["j"]]]
+        pairs = pairs[self.clear_sight.between(here[pairs["i"]], there[pairs["j"]])]
+        return people[pairs["i"]], others[pairs["j"]], pairs["v"]
+
+    def note_joined(self, people: Array, group: Group) -> None:
+        for subsystem in self.subsystems.values():
+            subsystem.on_join(people, group)
+
+    def enter(self, people: Array, points: Array) -> None:
+        crowd, traits = self.crowd, self.crowd.traits
+        points = self.kernel.model.arrange(points, crowd.points(crowd.inside()), self.navigator)
+        crowd.set("x", people, points[:, 0])
+        crowd.set("y", people, points[:, 1])
+        crowd.set("cell", people, self.navigator.cells_at(points))
+        crowd.set("state", people, WAITING)
+        crowd.set("start_time", people, np.inf)
+        traits["entry_time"][people], traits["entry_level"][people] = (
+            self.now,
+            self.levels_of(people),
+        )
+        traits["entry_point"][people] = self.plan_points(people)
+        self.kernel.admit(people, self.clock.step_at(self.now))
+        self._entered += len(people)
+        for subsystem in self.subsystems.values():
+            subsystem.on_entry(people)
+
+    def hold(self, people: Array, seconds: float) -> None:
+        """Keep people standing for a time from now, and at least until their own start."""
+        crowd = self.crowd
+        people = people[crowd.get("fallen", people) == 0]
+        earliest = np.nan_to_num(crowd.traits["start_time"][people], nan=np.inf, posinf=np.inf)
+        crowd.set("start_time", people, np.maximum(earliest, self.now + seconds))
+        crowd.set("state", people[crowd.get("state", people) == WALKING], WAITING)
+
+    @property
+    def is_unguided(self) -> Array:
+        """By id, who heeds no steering for now."""
+        return self.crowd.column("unguided", False, np.bool_)
+
+    def steer(self, people: Array, aims: Array, weight: Array | float, is_point: bool) -> None:
+        """Aims are unit vectors, or points on the sheet. Nobody on a stair heeds them."""
+        crowd = self.crowd
+        weights = weight * (self.levels_of(people) < len(self.building.floors))
+        heeds = ~self.is_unguided[people]
+        crowd.set("steer_x", people[heeds], aims[heeds, 0])
+        crowd.set("steer_y", people[heeds], aims[heeds, 1])
+        crowd.set("steers_to_point", people[heeds], is_point)
+        crowd.set("steering", people[heeds], weights[heeds])
+
+    def set_open(self, opening: int, is_open: bool) -> None:
+        if self.is_open[opening] != is_open:
+            for subsystem in self.subsystems.values():
+                subsystem.on_switch(opening)
+            self.is_open[opening], self.last_changed = is_open, self.now
+            self.graph.nodes[self.building.openings[opening].name]["open"] = is_open
+            self.kernel.set_passable(self.navigator.passable(self.is_open))
+
+    def set_air(self, air: Air) -> None:
+        self.air = air
+        self.routes.set_air(air, self.spec.smoke_aversion)
+
+    def set_blocked(self, blocked: Geometry) -> None:
+        """Lay the navigation out afresh. Every route is void."""
+        inside = self.crowd.inside()
+        rooms = self.rooms_of(inside)
+        self.set_routes(inside, np.full(len(inside), NO_ROUTE))
+        self.navigator = navigator_of(self.building, blocked)
+        self.routes, self.last_changed = Routes(self.navigator), self.now
+        self.crowd.records[["cell", "spot", "field_index"]] = (0, 0, -1)
+        self.crowd.set(
+            "cell", inside, self.navigator.nearest_cells(self.crowd.points(inside), rooms)
+        )
+        self.kernel.set_routes(self.routes)
+        self.set_air(Air.clear(self.navigator))
+        for subsystem in self.subsystems.values():
+            subsystem.on_layout()
+
+    def set_routes(self, people: Array, routes: Array) -> Array:
+        """Returns those whose route has changed."""
+        crowd, table = self.crowd, self.routes.table
+        changed = crowd.get("route", people) != routes
+        people, routes = people[changed], routes[changed]
+        crowd.set("progress_time", people[crowd.get("route", people) == NO_ROUTE], self.now)
+        crowd.set("route", people, routes)
+        crowd.set("target", people, np.where(routes == NO_ROUTE, NO_GATE, table["gate"][routes]))
+        crowd.set("goal", people, np.where(routes == NO_ROUTE, NO_EXIT, table["exit"][routes]))
+        crowd.set("closest", people, np.inf)
+        return people
+
+    def refresh_speeds(self, people: Array) -> None:
+        traits = self.crowd.traits
+        speeds = traits["speed"][people] * traits["haste"][people]
+        traits["top_speed"][people] = np.maximum(traits["top_speed"][people], speeds)
+        self.crowd.set("desired_speed", people, speeds)
+        self.kernel.widen_reach()

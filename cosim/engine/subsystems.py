@@ -1,0 +1,44 @@
+"""Every subsystem of a run."""
+
+from cosim.core.conditions import Watches
+from cosim.core.subsystem import Subsystem
+from cosim.events.alarm import Alarm
+from cosim.events.arrivals import Arrivals
+from cosim.events.changes import Changes
+from cosim.events.closures import Closures
+from cosim.events.messages import Messages
+from cosim.events.obstructions import Obstructions
+from cosim.events.script import Script
+from cosim.guidance.decisions import Decisions
+from cosim.guidance.route_choice import RouteChoice
+from cosim.hazards.anxiety import Anxiety
+from cosim.hazards.falls import Falls
+from cosim.hazards.noise import Noise
+from cosim.hazards.smoke import Smoke
+from cosim.measuring.measurement import Measurement
+from cosim.perception.knowledge import Knowledge
+from cosim.perception.signs import Signs
+from cosim.perception.word_of_mouth import WordOfMouth
+
+# They are made, started and called in this order. So at one moment the surroundings change first,
+# then people take them in, and then they choose their way.
+SUBSYSTEMS: list[type[Subsystem]] = [
+    Watches,
+    Smoke,
+    Noise,
+    Falls,
+    Signs,
+    Knowledge,
+    WordOfMouth,
+    Anxiety,
+    Decisions,
+    RouteChoice,
+    Alarm,
+    Closures,
+    Obstructions,
+    Arrivals,
+    Changes,
+    Messages,
+    Script,
+    Measurement,
+]

@@ -1,0 +1,1 @@
+"""The strategic level: what happens, and when."""

@@ -1,0 +1,1 @@
+"""The tactical level: which way each person takes."""

@@ -1,0 +1,79 @@
+"""What people do who know of no way out."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from cosim.arrays import Array
+from cosim.core.world import World
+from cosim.crowd.state import WALKING
+from cosim.guidance.decisions import Decisions
+from cosim.navigation.routes import NO_ROUTE
+from cosim.navigation.tiles import NO_CELL
+from cosim.perception.knowledge import UNKNOWN, Knowledge
+
+PATIENCE = 10.0  # s without a way out
+
+
+class ExitSearch:
+    """After a wait, they check again on what they ruled out, or look for exits they do not know."""
+
+    def __init__(self, world: World) -> None:
+        self._world, self._knowledge = world, world.subsystem(Knowledge)
+        self._tried: defaultdict[int, Counter[int]] = defaultdict(Counter)
+
+    def reconsider_closed(self, inside: Array) -> None:
+        """Those who know every exit come to hope that what they cannot see has opened."""
+        world, crowd = self._world, self._world.crowd
+        since = crowd.column("had a way at", 0.0)
+        has_way = (crowd.get("goal", inside) >= 0) | (crowd.get("state", inside) != WALKING)
+        since[inside[has_way]] = world.now
+        if not len(lost := inside[world.now - since[inside] >= PATIENCE]):
+            return
+        lost = lost[~self._miss_an_exit(lost)]
+        since[lost] = world.now
+        for opening, doubters in self._knowledge.beliefs.ruled_out(lost):
+            self._knowledge.presume(doubters[~world.see(doubters, opening)], opening, True)
+
+    def explore(self, people: Array) -> None:
+        """Of those left with no route, whoever misses an exit tries the ways out of their room.
+
+        Taking the least tried one each time leads, sooner or later, to every room.
+        """
+        world, crowd = self._world, self._world.crowd
+        people = people[crowd.get("route", people) == NO_ROUTE]
+        people = people[
+            (crowd.get("state", people) == WALKING) & (crowd.get("steering", people) == 0)
+        ]
+        if not len(people := people[self._miss_an_exit(people)] if len(people) else people):
+            return
+        navigator, cells = world.navigator, crowd.get("cell", people)
+        owner, gate = navigator.gates_in(world.rooms_of(people))
+        gates, person = navigator.gates[gate], people[owner]
+        distance = navigator.distances(gate, cells[owner])
+        usable = np.isfinite(distance) & ~gates["barred"]
+        usable &= (gates["reverse"] < 0) | (navigator.gates["anchor"][gates["reverse"]] != NO_CELL)
+        for opening in np.flatnonzero(~world.is_open).tolist():
+            if len(rows := np.flatnonzero((gates["opening"] == opening) & gates["shuts"])):
+                usable[rows] &= ~world.see(person[rows], opening)
+        # The two gates of a door, or of a stair's end, count as one.
+        way = np.where(gates["reverse"] < 0, gate, np.minimum(gate, gates["reverse"])).tolist()
+        tried = np.array([self._tried[p][w] for p, w in zip(person.tolist(), way, strict=True)])
+        climbs = (
+            gates["is_stair"] & gates["shuts"] & (navigator.gates["out_y"][gates["reverse"]] < 0)
+        )
+        order = np.lexsort((distance, climbs, tried, person))
+        order = order[usable[order]]
+        for row in order[np.diff(person[order], prepend=-1) != 0]:
+            who, opening = person[[row]], int(gates["opening"][row])
+            self._tried[int(who[0])][way[row]] += 1
+            if gates["shuts"][row] and gates["reverse"][row] >= 0:
+                self._knowledge.presume(who, opening, True)
+            crowd.has_news[who] = False
+            world.subsystem(Decisions).take(who, world.routes.errands(gate[[row]]))
+
+    def _miss_an_exit(self, people: Array) -> Array:
+        knowledge, missing = self._knowledge, np.zeros(len(people), np.bool_)
+        for opening in knowledge.in_doubt:
+            missing |= knowledge.news(opening)["version"][people] == UNKNOWN
+        return missing

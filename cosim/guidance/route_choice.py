@@ -1,0 +1,90 @@
+"""Who is under which policy, and asking policies for routes when people need them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cosim.arrays import Array
+from cosim.core.subsystem import Setting, Subsystem
+from cosim.core.world import World
+from cosim.guidance.exit_search import ExitSearch
+from cosim.guidance.policy import Policy, PolicyChoice, find_policy
+from cosim.guidance.view import View
+from cosim.navigation.routes import NO_EXIT, NO_ROUTE
+from cosim.perception.knowledge import Knowledge
+
+
+class Policies(NamedTuple):
+    """A scenario's."""
+
+    default: PolicyChoice
+    of_group: dict[str, PolicyChoice]
+
+
+class RouteChoice(Subsystem):
+    @classmethod
+    def prepare(cls, setting: Setting) -> Policies:
+        with setting.source.locating("policy"):
+            default = find_policy(setting.spec.policy, setting.inputs)
+        of_group = {}
+        for name, group in setting.spec.people.items():
+            with setting.source.locating("people", name, "policy"):
+                of_group[name] = (
+                    find_policy(group.policy, setting.inputs) if group.policy else default
+                )
+        return Policies(default, of_group)
+
+    def __init__(self, world: World, prepared: Policies) -> None:
+        super().__init__(world, prepared)
+        self.default, self.policy_of_group = prepared.default, dict(prepared.of_group)
+        self._search = ExitSearch(world)
+        self._choices: list[PolicyChoice] = []
+        self._policies: list[Policy] = []
+
+    def start(self) -> None:
+        group_of, policies = self.world.crowd.traits["group"], self.policy_of_group.values()
+        self.assign([(np.flatnonzero(group_of == n), policy) for n, policy in enumerate(policies)])
+
+    def assign(self, groups: list[tuple[Array, PolicyChoice]]) -> None:
+        """Put people under policies. Each that is new starts once all are assigned."""
+        world, crowd = self.world, self.world.crowd
+        for people, choice in groups:
+            if len(people):
+                if choice not in self._choices:
+                    self._choices.append(choice)
+                number, held = self._choices.index(choice), crowd.column("policy", -1, np.int32)
+                people = people[held[people] != number]
+                held[people], crowd.has_news[people] = number, True
+                crowd.set("steering", people, 0.0)
+                crowd.set("competition", people, 0.0)
+                crowd.traits["haste"][people] = 1.0
+                world.hold(people, 0.0)
+                world.refresh_speeds(people)
+        with world.clock.owning():
+            for number, choice in list(enumerate(self._choices))[len(self._policies) :]:
+                self._policies.append(choice.policy(View(world, number), choice.parameters))
+                world.clock.process(choice.steps_of(self._policies[-1]))
+
+    def respond(self) -> None:
+        crowd = self.world.crowd
+        inside, has_news = crowd.inside(), crowd.has_news
+        self._search.reconsider_closed(inside)
+        self._drop_outdated_routes(inside[has_news[inside]])
+        undecided = inside[(crowd.get("route", inside) == NO_ROUTE) | has_news[inside]]
+        has_news[inside] = False
+        if len(undecided):
+            policy_of = crowd.column("policy", -1, np.int32)[undecided]
+            for number, policy in enumerate(self._policies):
+                if len(people := undecided[policy_of == number]):
+                    policy.decide(people)
+            self._search.explore(undecided)
+
+    def _drop_outdated_routes(self, people: Array) -> None:
+        world, crowd = self.world, self.world.crowd
+        for belief, holders in world.subsystem(Knowledge).beliefs.shared(people):
+            passable, goal = world.navigator.passable(belief), crowd.get("goal", holders)
+            holds = world.routes.are_passable(crowd.get("route", holders), passable)
+            holds &= passable[crowd.get("target", holders)] & (goal != NO_EXIT)
+            assigned = crowd.traits["assigned_exit"][holders]
+            holds &= (assigned == NO_EXIT) | (assigned == goal)
+            world.set_routes(holders[~holds], np.full((~holds).sum(), NO_ROUTE))

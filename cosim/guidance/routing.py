@@ -1,0 +1,187 @@
+"""The part of a policy's view that deals in whole routes."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from cosim.arrays import Array
+from cosim.crowd.state import LEAVING
+from cosim.guidance.decisions import Decisions
+from cosim.guidance.observer import Observer, as_ids
+from cosim.guidance.trial_walks import Tracks, trial_walks
+from cosim.movement.models.registry import movement_model
+from cosim.navigation.flows import Network, Walkers
+from cosim.navigation.planning import plan
+from cosim.navigation.routes import NO_EXIT, NO_ROUTE, Options
+from cosim.scenario.people_spec import Choice
+
+
+class Routing(Observer):
+    """A *gate* is one way through a door, an exit or a stair's end.
+
+    A *route* is a number that stands for a sequence of gates that ends at an exit; -1 is no route.
+    Blocking or clearing an area voids all such numbers, and changes `layout`.
+    """
+
+    @property
+    def layout(self) -> object:
+        return self._world.routes
+
+    @property
+    def specific_flow(self) -> float:
+        """About how many adults a metre of door passes each second, under this movement model."""
+        return self._world.kernel.model.specific_flow
+
+    def route(self, people: Array) -> Array:
+        crowd = self._world.crowd
+        return np.where(crowd.get("goal", people) == NO_EXIT, NO_ROUTE, crowd.get("route", people))
+
+    def present(self, people: Array) -> Options:
+        """Their present routes, a row each. For those with none, distance and cost are infinite."""
+        world, routes, people = self._world, self.route(people), as_ids(people)
+        navigator, table, routed = world.navigator, world.routes.table, routes != NO_ROUTE
+        route = routes[routed]
+        target, cell = (world.crowd.get(field, people[routed]) for field in ("target", "cell"))
+        left = navigator.distances(target, cell) + table["rest"][route]
+        # Someone who was pushed through the wrong door first goes back through it.
+        astray = target != table["gate"][route]
+        door = navigator.gates["anchor"][navigator.gates["reverse"][target[astray]]]
+        left[astray] += navigator.distances(table["gate"][route[astray]], door)
+        distance, cost = np.full((2, len(people)), np.inf)
+        distance[routed] = left
+        cost[routed] = left + world.routes.penalties(target, cell) + table["penalty"][route]
+        return Options(people, routes, distance, cost)
+
+    def options(
+        self, people: Array, tolls: Array | None = None, *, per_gate: int | None = None
+    ) -> Options:
+        """Through each gate of their room, the cheapest route to each exit that they believe in.
+
+        `tolls`, in metres for each gate, add the routes that are cheapest with the tolls paid.
+        `per_gate` keeps only so many of the cheapest through each gate, and as many with tolls.
+        Someone with an assigned exit gets routes to it alone, while they believe there is one.
+        """
+        world, people = self._world, self._inside(people)
+        assigned_exit = world.crowd.traits["assigned_exit"]
+        is_sent = assigned_exit[people] != NO_EXIT
+        parts = [*self._options_by_belief(people[~is_sent], tolls, per_gate)]
+        for options in self._options_by_belief(people[is_sent], tolls, None):
+            assigned = world.routes.table["exit"][options.route] == assigned_exit[options.person]
+            allowed = assigned | ~np.isin(options.person, options.person[assigned])
+            parts.append(options.where(allowed))
+        if len(parts) == 1:
+            return parts[0]
+        parts.append(Options(people[:0], np.empty(0, np.int32), np.empty(0), np.empty(0)))
+        return Options(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def _options_by_belief(
+        self, people: Array, tolls: Array | None, per_gate: int | None
+    ) -> Iterator[Options]:
+        world, routes = self._world, self._world.routes
+        for belief, holders in self._knowledge.beliefs.shared(people):
+            passable, found = world.navigator.passable(belief), []
+            for paid in (None,) if tolls is None else (None, tolls):
+                shortest = routes.shortest(passable, paid)
+                found.append(
+                    routes.best_per_gate(shortest, per_gate, paid) if per_gate else shortest
+                )
+            chosen = found[0]
+            if tolls is not None:  # their union; np.union1d hashes, which is slower here
+                chosen = np.sort(np.concatenate(found))
+                chosen = chosen[np.append(True, chosen[1:] != chosen[:-1])[: len(chosen)]]
+            yield routes.options(chosen, holders, world.crowd.get("cell", holders))
+
+    def take_cheapest(self, people: Array) -> None:
+        """Send people along the cheapest of their options, if they have any."""
+        if len(people):
+            options = self.options(people, per_gate=1)
+            self.follow(*options.best(options.cost)[:2])
+
+    def quickest_flow(self, people: Array, specific_flow: float) -> tuple[Array, Array, float]:
+        """The routes that get these people out soonest through what is truly open.
+
+        Returns those for whom there is one, their routes, and the seconds that it would take.
+        People with an assigned exit, and those who have heard no alarm, are left out.
+        """
+        world, people = self._world, self._inside(people)
+        people = people[world.crowd.traits["assigned_exit"][people] == NO_EXIT]
+        people = people[world.have_way_out(people) & np.isfinite(self.time_to_start(people))]
+        if not len(people):
+            return people, people, 0.0
+        crowd, passable = world.crowd, world.navigator.passable(world.is_open)
+        walkers = Walkers(
+            crowd.get("cell", people), self.time_to_start(people), self.desired_speed(people)
+        )
+        network = Network(world.routes, walkers, specific_flow, passable)
+        routes, seconds = plan(network, crowd.get("target", people))
+        return people[routes != NO_ROUTE], routes[routes != NO_ROUTE], seconds
+
+    def follow(self, people: Array, routes: Array) -> None:
+        """Send each person along a route that was one of their options, or with -1, stop them."""
+        world = self._world
+        people, routes = as_ids(people), np.atleast_1d(np.asarray(routes, np.int64))
+        if (
+            len(people) != len(routes)
+            or ((routes < NO_ROUTE) | (routes >= world.routes.count)).any()
+        ):
+            raise ValueError("follow() needs one route from options() for each person")
+        inside = world.crowd.get("state", people) < LEAVING
+        people, routes = people[inside], routes[inside]
+        new = (routes != self.route(people)) & (routes != NO_ROUTE)
+        starts_in = world.navigator.gates["room"][world.routes.table["gate"][routes[new]]]
+        if (
+            starts_in != world.navigator.fields.cell_room[world.crowd.get("cell", people[new])]
+        ).any():
+            raise ValueError("follow() got a route that does not start in the person's room")
+        world.subsystem(Decisions).take(people, routes)
+
+    @property
+    def routes(self) -> Array:
+        """By route: its first `gate`, the route that it `then` takes, and the `rest` in metres."""
+        table = self._world.routes.table[: self._world.routes.count]
+        table.flags.writeable = False
+        return table
+
+    def gate_capacity(self, specific_flow: float) -> Array:
+        """Persons per second through each gate, if a level metre passes `specific_flow`."""
+        return self._world.navigator.capacities(specific_flow)
+
+    def exit_capacity(self, specific_flow: float) -> Array:
+        """Persons per second through each exit, by the number that `routes` gives it."""
+        gates = self._world.navigator.gates
+        return np.bincount(
+            gates["opening"], self.gate_capacity(specific_flow) * (gates["reverse"] < 0)
+        )
+
+    def route_through(self, gates: Sequence[int]) -> int:
+        """The route through these gates, or -1 if they are no way to an exit."""
+        return self._world.routes.through(gates)
+
+    def allows(self, people: Array, routes: Array) -> Array:
+        """Whether each person, who may come more than once, could take their route from here."""
+        world, people = self._world, as_ids(people)
+        navigator, first = world.navigator, world.routes.table["gate"][routes]
+        assigned = world.crowd.traits["assigned_exit"][people]
+        allowed = (routes != NO_ROUTE) & (navigator.gates["room"][first] == world.rooms_of(people))
+        allowed &= (assigned == NO_EXIT) | (assigned == world.routes.table["exit"][routes])
+        rows = np.flatnonzero(allowed)
+        allowed[rows] = np.isfinite(
+            navigator.distances(first[rows], world.crowd.get("cell", people[rows]))
+        )
+        distinct, which = np.unique(routes, return_inverse=True)
+        for belief, holders in self._knowledge.beliefs.shared(np.unique(people)):
+            is_passable = world.routes.are_passable(distinct, navigator.passable(belief))
+            allowed &= is_passable[which] | ~np.isin(people, holders)
+        return np.asarray(allowed)
+
+    def rehearse(self, movement: str, spacing: float, speed: float, radius: float) -> Tracks:
+        """The tracks of people who walk from a grid of starts to their nearest exit.
+
+        They are in the building as it is at the start, and are made only once for it.
+        """
+        model = movement_model(Choice(name=movement))
+        return trial_walks(self._world.building, model, spacing, speed, radius)
+
+    def _inside(self, people: Array) -> Array:
+        people = as_ids(people)
+        return np.asarray(people[self._world.crowd.get("state", people) < LEAVING])

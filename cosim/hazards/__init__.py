@@ -1,0 +1,1 @@
+"""What endangers or hinders people."""

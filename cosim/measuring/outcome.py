@@ -1,0 +1,113 @@
+"""What became of everyone."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cosim.arrays import Array, names_of
+from cosim.core.subsystem import subsystems_of
+from cosim.core.world import World
+from cosim.errors import listed
+from cosim.measuring.standstill import STALL_TIME, stalled_among, unalerted_among
+from cosim.results.result import Event, Result, Status, Table, table_of
+from cosim.results.summary import rounded, summarise
+
+
+def result_of(world: World, status: Status, folder: Path | None) -> Result:
+    inside, building = world.crowd.inside(), world.building
+    trapped = inside[~world.have_way_out(inside) & (world.crowd.get("fallen", inside) == 0)]
+    tables = {
+        "people": _people(world, inside, trapped),
+        "events": table_of(Event._fields, world.events),
+    }
+    figures: dict[str, Any] = {}
+    warnings = [*world.warnings, *_warnings(world, status, inside, trapped)]
+    for subsystem in subsystems_of(world):
+        findings = subsystem.findings()
+        tables["people"] |= findings.columns
+        tables |= findings.tables
+        figures |= findings.figures
+        warnings += findings.warnings
+    tables = {name: rounded(table) for name, table in tables.items()}
+    exits = [way_out.name for way_out in building.exits]
+    summary = summarise(world.spec, world.seed, status, world.now, exits, tables["people"])
+    return Result(summary | figures | {"warnings": warnings}, tables, building, folder)
+
+
+def _people(world: World, inside: Array, trapped: Array) -> Table:
+    crowd, building, traits = world.crowd, world.building, world.crowd.traits
+    outcome = np.where(np.isnan(crowd.get("exit_time")), "inside", "evacuated").astype(object)
+    outcome[trapped], outcome[crowd.get("fallen") > 0] = "trapped", "fallen"
+    floors = names_of(building.levels)
+    end_floor, end = np.full(crowd.size, None), np.full((crowd.size, 2), np.nan)
+    end_floor[inside], end[inside] = floors[world.levels_of(inside)], world.plan_points(inside)
+    entered = ~np.isnan(traits["entry_time"])
+    start = np.where(entered[:, None], traits["entry_point"], np.nan)
+    return {
+        "id": np.arange(crowd.size),
+        "group": np.array(crowd.group_names, object)[traits["group"]],
+        "outcome": outcome,
+        "exit": names_of(world.building.openings)[crowd.get("exit")],
+        "exit_time": crowd.get("exit_time"),
+        "distance": crowd.get("walked"),
+        "entry_time": traits["entry_time"],
+        "premovement": traits["premovement"],
+        "start_time": traits["start_time"],
+        "time_in_smoke": crowd.get("time_in_smoke"),
+        "time_in_queue": crowd.get("time_in_queue"),
+        "speed": traits["first_speed"],
+        "radius": traits["radius"],
+        "start_floor": np.where(entered, floors[traits["entry_level"]], None),
+        "start_x": start[:, 0],
+        "start_y": start[:, 1],
+        "end_floor": end_floor,
+        "end_x": end[:, 0],
+        "end_y": end[:, 1],
+        "fall_time": traits["fall_time"],
+        "contact_force": crowd.get("peak_contact"),
+    }
+
+
+def _warnings(world: World, status: Status, inside: Array, trapped: Array) -> list[str]:
+    if status == "paused" or world.evacuated == world.crowd.size:
+        return []
+    reason = {
+        "interrupted": "when the run was interrupted",
+        "time-limit": "at the time limit",
+    }.get(status, "when nothing could change any more")
+    warnings = [
+        f"{len(inside) + world.outside:,} of {world.crowd.size:,} people were still inside "
+        f"{reason}, after {world.now:g} s. There is no evacuation time."
+    ]
+    if world.outside:
+        warnings.append(f"Of those, {world.outside:,} were added and had yet to enter.")
+    if len(trapped):
+        warnings.append(f"Trapped with no open way out: {_by_room(world, trapped)}.")
+    if len(fallen := inside[world.crowd.get("fallen", inside) > 0]):
+        warnings.append(f"Fallen: {_by_room(world, fallen)}.")
+    if len(unalerted := unalerted_among(world, inside)):
+        warnings.append(f"No alarm reached: {_by_room(world, unalerted)}.")
+    stalled = stalled_among(world, np.setdiff1d(inside, trapped))
+    if status != "stalled":
+        # The back of a long queue also stands for minutes, but its door passes people.
+        passages = world.kernel.passages
+        flowing = passages["gate"][passages["time"] > world.now - STALL_TIME]
+        stalled = stalled[~np.isin(world.crowd.get("target", stalled), flowing)]
+    if len(stalled):
+        places = [
+            f"{person} at {world.building.describe_point(level, *point)}"
+            for person, level, point in zip(
+                stalled[:5], world.levels_of(stalled), world.crowd.points(stalled), strict=False
+            )
+        ]
+        warnings.append(
+            f"Stalled for over {STALL_TIME:g} s: {_by_room(world, stalled)}. "
+            f"The first by id: {'; '.join(places)}."
+        )
+    return warnings
+
+
+def _by_room(world: World, people: Array) -> str:
+    counts = zip(*np.unique(world.rooms_of(people), return_counts=True), strict=True)
+    return listed(f"{count:,} in '{world.building.rooms[room].name}'" for room, count in counts)

@@ -1,0 +1,1 @@
+"""The compiled loop that every movement model runs in."""

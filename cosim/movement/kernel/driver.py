@@ -1,0 +1,203 @@
+"""The fixed-step loop that moves people between events."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from cosim.arrays import Array
+from cosim.crowd.state import NO_BODY, PERSON, Crowd
+from cosim.movement.kernel.lanes import WIDTH
+from cosim.movement.kernel.memory import CLEARANCE, COUNTERS, PASSAGE, Lists, Site
+from cosim.movement.kernel.neighbours import (
+    FITS,
+    MORE_IMAGES,
+    MORE_PASSAGES,
+    MORE_PEOPLE,
+    MORE_SEGMENTS,
+)
+from cosim.movement.kernel.rules import MovementModel
+from cosim.movement.kernel.stepping import Span, advance
+from cosim.movement.kernel.threads import TURNS, Thread, run_on_threads
+from cosim.navigation.routes import Routes
+from cosim.navigation.tiles import WALL_REACH
+
+PEOPLE_PER_THREAD = 2500  # with fewer, waiting for each other costs threads what they gain
+_WORK_AT_ONCE = 600_000  # people times steps
+
+
+class Kernel:
+    """Advances a crowd in whole steps. Neither threads nor how time is cut change the result."""
+
+    def __init__(self, model: MovementModel, crowd: Crowd, routes: Routes, threads: int) -> None:
+        self.dt = model.dt
+        self.model, self._substeps = model, model.substeps()
+        self._constants = model.constants(routes.navigator)
+        self._crowd, self._threads = crowd, min(threads, os.cpu_count() or 1)
+        self._passable = np.ones(len(routes.navigator.gates), np.bool_)
+        self._free_at = np.full(len(routes.navigator.building.openings), -np.inf)
+        self._counter_rows = np.zeros(1, COUNTERS)
+        self._counter_rows["oriented"] = -1
+        self._counters = self._counter_rows[0]
+        self._passages = [np.empty(0, PASSAGE)]
+        self._recent = np.empty(0, PASSAGE)
+        self.set_routes(routes)
+
+    @property
+    def step(self) -> int:
+        """How many steps of `dt` have been taken."""
+        return int(self._counters["step"]) // self._substeps
+
+    @property
+    def inside(self) -> int:
+        return int(self._counters["inside"])
+
+    @property
+    def steps_at_once(self) -> int:
+        """How many steps take about a quarter of a second, during which Ctrl-C must wait."""
+        return max(_WORK_AT_ONCE // (self._substeps * max(self.inside, 1)), 1)
+
+    @property
+    def passages(self) -> Array:
+        """Every passage of a gate so far, step by step."""
+        self._keep_passages()
+        self._passages = [np.concatenate(self._passages)]
+        return self._passages[0]
+
+    def set_routes(self, routes: Routes) -> None:
+        self._routes = routes
+        self._allocate()
+
+    def set_passable(self, passable: Array) -> None:
+        self._passable[:] = passable
+        self._counters["stale"] = True
+
+    def admit(self, ids: Array, step: int) -> None:
+        """From this step on, move these people too. Their records have just been filled in."""
+        crowd, counters = self._crowd, self._counters
+        # The records that the lists cover come first, so swap the newcomers' to just after them.
+        slots, end = crowd.slot[ids], counters["listed"] + len(ids)
+        is_free = np.ones(len(ids), np.bool_)
+        is_free[slots[slots < end] - counters["listed"]] = False
+        here, there = slots[slots >= end], np.flatnonzero(is_free) + counters["listed"]
+        swapped = np.append(here, there)
+        crowd.records[swapped] = crowd.records[np.append(there, here)]
+        crowd.slot[crowd.records["id"][swapped]] = swapped
+        counters["step"] = max(counters["step"], step * self._substeps)
+        counters["listed"], counters["stale"], counters["oriented"] = end, True, -1
+        counters["inside"] += len(ids)
+        self.widen_reach()
+
+    def widen_reach(self) -> None:
+        """Call when people have become faster or larger."""
+        records = self._crowd.records[: self._counters["listed"]]
+        if not len(records):
+            return
+        reach = self.model.reach(records)
+        longest_step = self.model.top_speed(records) * self.dt / self._substeps
+        walls = np.minimum(
+            np.maximum(reach.walls, CLEARANCE + 1.01 * longest_step),
+            WALL_REACH - self.model.skin / 2,
+        )
+        for field, needed in {
+            "reach": reach.others,
+            "reach_ahead": reach.ahead,
+            "wall_reach": walls,
+        }.items():
+            if (needed > records[field] + 1e-5).any():
+                records[field] = np.maximum(needed, records[field])
+                self._counters["stale"] = True
+
+    def advance_to(self, step: int) -> None:
+        """Take steps up to the given one, or until nobody is inside."""
+        if self.step < step and self.inside:
+            self._advance(step)
+
+    def compile(self) -> None:
+        """Make the machine code, or load it, without taking a step."""
+        self._advance(0)
+
+    def _advance(self, step: int) -> None:
+        if self._lists.slot is not self._crowd.slot:
+            self._allocate()
+        navigator, span = (
+            self._routes.navigator,
+            Span(step, self._substeps, self.dt, self.model.slides),
+        )
+        site = Site(
+            navigator.tiles,
+            navigator.fields,
+            self._routes.air,
+            navigator.segments,
+            navigator.gates,
+            self._routes.table,
+            self._passable,
+            self._free_at,
+            self._recent,
+        )
+
+        def work(thread: Thread) -> None:
+            records = self._crowd.records
+            advance(self._constants, records, site, self._lists, self._counter_rows, thread, span)
+
+        size = int(max(min(self._threads, self.inside // PEOPLE_PER_THREAD), 1))
+        team = [thread._replace(team_size=size) for thread in self._team[:size]]
+        run_on_threads(work, team)
+        while shortage := int(self._counters["shortage"]):
+            self._counters["shortage"] = FITS
+            self._make_room(shortage)
+            run_on_threads(work, team)
+
+    def _allocate(self) -> None:
+        size, navigator = self._crowd.size, self._routes.navigator
+        self._keep_passages()
+        self._recent = np.empty(size + 1024, PASSAGE)
+        self._counters["stale"] = True
+        self._lists = Lists(
+            skin=self.model.skin,
+            person=np.empty(24 * size + 64, np.uint32),
+            segment=np.empty(size + 64, np.uint32),
+            x=np.zeros(size + WIDTH, np.float32),
+            y=np.zeros(size + WIDTH, np.float32),
+            tile_start=np.zeros(len(navigator.tiles.segment_start) + 2, np.int32),
+            slot=self._crowd.slot,
+            tile=np.empty(size, np.int32),
+            source=np.empty(size, np.uint32),
+            spare=np.empty(1, PERSON),
+            at_gate=np.zeros((TURNS * self._threads, size // TURNS + 2), np.uint32),
+            image_start=np.zeros(len(navigator.gates) + 1, np.int32),
+            image_of=np.empty(0, np.int32),
+        )
+        self._hold_images(0)
+        # Only the start of these rows is ever touched, so their length costs no memory.
+        longest = 3 * size + 5 * int(np.diff(navigator.tiles.segment_start).max()) + 1024
+        arrivals = np.zeros(16, np.int64)
+        self._team = [
+            Thread(
+                number,
+                1,
+                arrivals,
+                np.empty((4, longest), np.float32),
+                np.empty(longest, np.uint32),
+            )
+            for number in range(self._threads)
+        ]
+
+    def _hold_images(self, count: int) -> None:
+        self._crowd.make_room(1 + count)["radius"] = NO_BODY
+
+    def _keep_passages(self) -> None:
+        self._passages.append(self._recent[: self._counters["passages"]].copy())
+        self._counters["passages"] = 0
+
+    def _make_room(self, shortage: int) -> None:
+        if shortage == MORE_PASSAGES:
+            self._keep_passages()
+            return
+        name = {MORE_PEOPLE: "person", MORE_SEGMENTS: "segment", MORE_IMAGES: "image_of"}[shortage]
+        short = getattr(self._lists, name)
+        length = self._counters["images"] if shortage == MORE_IMAGES else len(short)
+        longer: Any = np.empty(length * 3 // 2 + 64, short.dtype)
+        self._lists = self._lists._replace(**{name: longer})
+        if shortage == MORE_IMAGES:
+            self._hold_images(len(longer))

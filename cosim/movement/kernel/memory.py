@@ -1,0 +1,84 @@
+"""The state that the kernel works on, as a few named tuples of arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cosim.arrays import Array, Record
+from cosim.compiled import expanded, inlined
+from cosim.crowd.state import FIXED_PER_METRE
+from cosim.navigation.air import Air
+from cosim.navigation.fields import Fields
+from cosim.navigation.tiles import Tiles
+
+CLEARANCE = 0.13  # m from a centre to a wall: half the depth of a body that has turned sideways
+
+COUNTERS = np.dtype(
+    [
+        ("step", "i8"),
+        ("inside", "i8"),  # people who have not left
+        ("listed", "i8"),  # records, from the first on, that neighbour lists cover
+        ("images", "i8"),
+        ("passages", "i8"),  # rows of `Site.passages` that are filled
+        ("oriented", "i8"),  # the step for which people have been oriented
+        ("shortage", "i8"),
+        ("stale", "?"),  # the lists must be made again before the next step
+    ],
+    align=True,
+)
+
+PASSAGE = np.dtype([("time", "f8"), ("gate", "i4"), ("id", "i4")])
+
+
+class Site(NamedTuple):
+    """The building, and the state of its gates."""
+
+    tiles: Tiles
+    fields: Fields
+    air: Air
+    segments: Array
+    gates: Array
+    routes: Array
+    passable: Array  # per gate
+    free_at: Array  # per opening, when `max_flow` lets the next person through
+    passages: Array  # who has gone through which gate, and when
+
+
+class Lists(NamedTuple):
+    """Who and what is near each person. Lists hold until someone has moved half of `skin`."""
+
+    skin: float
+    person: Array  # each person's list is padded to a whole number of lanes
+    segment: Array
+    x: Array  # per record, as float32
+    y: Array
+    tile_start: Array  # per tile, its first record
+    slot: Array  # per id, its record
+    tile: Array  # per record
+    source: Array  # while sorting: per record, which one belongs there
+    spare: Array  # one record
+    at_gate: Array  # for each block, how many of its people are at a gate, and who
+    image_start: Array  # per gate, the first image of those who stand before it
+    image_of: Array  # per image, its record
+
+
+@inlined
+def nobody(lists: Lists) -> int:
+    """The record that pads lists. It follows the people's own, and the images follow it."""
+    return len(lists.slot)
+
+
+@expanded
+def walls_of(person: Record, lists: Lists) -> Array:
+    return lists.segment[person.first_wall : person.first_wall + person.wall_count]
+
+
+@expanded
+def others_of(person: Record, lists: Lists) -> Array:
+    return lists.person[person.first_other : person.first_other + person.other_count]
+
+
+@inlined
+def fix_position(person: Record) -> None:
+    person.fixed_x = np.int32(np.int64(person.x * FIXED_PER_METRE))
+    person.fixed_y = np.int32(np.int64(person.y * FIXED_PER_METRE))

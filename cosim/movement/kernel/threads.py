@@ -1,0 +1,78 @@
+"""Several threads in one compiled loop.
+
+Every thread runs the same function, takes its own blocks of people, and waits for the others at
+`barrier`. One thread runs it too, so there is one code path and nothing more to compile.
+"""
+
+import ctypes
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import llvmlite.binding
+from numba import types
+from numba.extending import intrinsic
+
+from cosim.arrays import Array
+from cosim.compiled import inlined
+
+TURNS = 4
+_SPINS = 2000
+
+_system = ctypes.CDLL("kernel32" if sys.platform == "win32" else None)
+_yielding = getattr(_system, "SwitchToThread" if sys.platform == "win32" else "sched_yield")
+llvmlite.binding.add_symbol("cosim_yield", ctypes.cast(_yielding, ctypes.c_void_p).value)
+_give_way = types.ExternalFunction("cosim_yield", types.int32())
+
+
+class Thread(NamedTuple):
+    number: int
+    team_size: int
+    arrivals: Array  # one counter, shared by the team
+    numbers: Array  # rows of float32 for a rule's own use, each longer than any list
+    slots: Array  # likewise, one row of uint32
+
+
+def run_on_threads(work: Callable[[Thread], None], team: list[Thread]) -> None:
+    team[0].arrivals[0] = 0
+    helpers = [threading.Thread(target=work, args=(thread,), daemon=True) for thread in team[1:]]
+    for helper in helpers:
+        helper.start()
+    try:
+        work(team[0])
+    finally:
+        for helper in helpers:
+            helper.join()
+
+
+@inlined
+def block(thread: Thread, turn: int, count: int) -> range:
+    """The records that a thread takes at one of its `TURNS`.
+
+    Blocks interleave, to share dense places out, but are few: where two meet, each core must
+    fetch what the other has written.
+    """
+    number, blocks = turn * thread.team_size + thread.number, TURNS * thread.team_size
+    return range(count * number // blocks, count * (number + 1) // blocks)
+
+
+@inlined
+def barrier(thread: Thread) -> None:
+    """Wait until the whole team is here, and can see what each has written."""
+    if thread.team_size > 1:
+        everyone = (_add(thread.arrivals, 1) // thread.team_size + 1) * thread.team_size
+        spins = 0
+        while _add(thread.arrivals, 0) < everyone:
+            spins += 1
+            if spins > _SPINS:
+                _give_way()
+
+
+@intrinsic
+def _add(_: Any, counter: Any, amount: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = context.make_array(counter)(context, builder, values[0]).data
+        return builder.atomic_rmw("add", data, values[1], "seq_cst")
+
+    return types.int64(counter, types.int64), emit

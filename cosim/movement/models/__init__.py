@@ -1,0 +1,1 @@
+"""The movement models, a file each, and what some of them share."""

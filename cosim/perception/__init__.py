@@ -1,0 +1,1 @@
+"""What people see, hear and come to believe."""

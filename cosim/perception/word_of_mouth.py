@@ -1,0 +1,54 @@
+"""News of openings passing from person to person."""
+
+import numpy as np
+
+from cosim.arrays import Array
+from cosim.core.clock import PERCEPTION, Steps
+from cosim.core.subsystem import Setting, Subsystem
+from cosim.core.world import World
+from cosim.hazards.noise import QUIET, Noise
+from cosim.perception.knowledge import Knowledge
+from cosim.scenario.scenario_spec import WordOfMouthSpec
+
+_DROWNS_ABOVE = QUIET + 10  # dB
+
+
+class WordOfMouth(Subsystem):
+    @classmethod
+    def is_used(cls, setting: Setting) -> bool:
+        return setting.spec.word_of_mouth is not None
+
+    def __init__(self, world: World, prepared: None) -> None:
+        super().__init__(world, prepared)
+        assert world.spec.word_of_mouth
+        world.clock.spawn(self._talk(world.spec.word_of_mouth))
+
+    def _talk(self, spec: WordOfMouthSpec) -> Steps:
+        """Every `delay` seconds, whoever has had news for that long tells those in earshot."""
+        world = self.world
+        while True:
+            yield world.clock.after(spec.delay, PERCEPTION)
+            inside = world.crowd.inside()
+            for opening in world.subsystem(Knowledge).in_doubt:
+                _pass_on(world, spec, inside, opening)
+            if world.crowd.has_news.any():
+                world.respond()
+
+
+def _pass_on(world: World, spec: WordOfMouthSpec, inside: Array, opening: int) -> None:
+    knowledge = world.subsystem(Knowledge)
+    news = knowledge.news(opening)
+    version = news["version"]
+    ready = inside[news["learned"][inside] <= world.clock.now - spec.delay + 1e-9]
+    if not len(ready):
+        return
+    speakers = ready[version[ready] > version[inside].min()]
+    listeners = inside[version[inside] < version[ready].max()]
+    listener, speaker, distance = world.neighbours(listeners, speakers, spec.range)
+    # A voice loses 6 dB each time that the distance doubles.
+    excess = np.maximum(world.subsystem(Noise).around(listener) - _DROWNS_ABOVE, 0)
+    heard = (distance <= spec.range * 10 ** (-excess / 20)) & (version[speaker] > version[listener])
+    listener, speaker = listener[heard], speaker[heard]
+    order = np.lexsort((speaker, news["hops"][speaker], -version[speaker], listener))
+    best = order[np.diff(listener[order], prepend=-1) != 0]
+    knowledge.relay(listener[best], speaker[best], opening)

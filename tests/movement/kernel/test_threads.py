@@ -1,0 +1,28 @@
+"""Threads change no result."""
+
+import numpy as np
+import pytest
+
+import cosim
+from cosim.movement.kernel import driver as kernel
+from cosim.movement.models import registry
+
+
+@pytest.mark.parametrize("movement", registry.MODELS)
+def test_two_threads_give_exactly_what_one_does(movement, monkeypatch):
+    monkeypatch.setattr(kernel, "PEOPLE_PER_THREAD", 300)
+    monkeypatch.setattr(kernel.os, "cpu_count", lambda: 2)
+    teams, run_on_threads = set(), kernel.run_on_threads
+    monkeypatch.setattr(
+        kernel,
+        "run_on_threads",
+        lambda work, team: (teams.add(len(team)), run_on_threads(work, team)),
+    )
+    changes = {"movement": movement, "people.staff": {"count": 800}, "events.0.at": 1}
+    scenario = cosim.load("tower-fire", changes)
+    one, two = (cosim.Simulation(scenario, threads=count) for count in (1, 2))
+    until = 20 if movement in ("velocity", "rvo", "cellular") else 4
+    assert one.run(until).crossings.equals(two.run(until).crossings)
+    everyone = one.view.everyone
+    assert np.array_equal(one.view.position(everyone), two.view.position(everyone))
+    assert teams == {1, 2} and len(one.snapshot().crossings) > 50

@@ -1,0 +1,34 @@
+"""The cache of machine code."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+USE = """
+import numpy as np
+from cosim.navigation.spreading import _join_within_squares as join
+first = np.arange(2)
+join(np.array([[-1, 1, -1, -1], [0, -1, -1, -1]]), np.zeros(2), first)
+print(*first, "loaded" if join.stats.cache_hits else "compiled")
+"""
+
+
+def hole(content):
+    middle = len(content) // 4
+    return content[:middle] + bytes(512) + content[middle + 512 :]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"), [("nbi", lambda content: b""), ("nbc", hole)], ids=["index", "code"]
+)
+def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, damage):
+    def use():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output([sys.executable, "-c", USE], env=environment, text=True)
+
+    use()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [use(), use()] == ["0 0 compiled\n", "0 0 loaded\n"]

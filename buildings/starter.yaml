@@ -23,6 +23,7 @@ people:
     profile: adult              # `cosim list` shows the others
     premovement: {uniform: [0, 10]}
 
+design_flow: true               # no door, exit or stair passes more than SFPE's method gives
 movement: velocity              # or social-force
 policy: quickest                # or nearest
 

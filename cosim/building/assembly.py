@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry as Geometry
 
@@ -13,16 +12,14 @@ from cosim.arrays import Array
 from cosim.building.floor import Floor
 from cosim.building.model import Area, Building, Gate, Level, Opening, Room
 from cosim.building.openings import FloorOpening
-from cosim.building.shapes import axes_of
-from cosim.errors import InputError, Key, require_known
+from cosim.building.stair_keys import clear_width, explained, stairway_of, widened
+from cosim.errors import InputError, Key, below, require_known
 from cosim.scenario import limits
-from cosim.scenario.building_spec import REFERENCE_SPEED, BuildingSpec, StairEndSpec, StairSpec
+from cosim.scenario.building_spec import BuildingSpec, StairEndSpec, StairSpec
 
 # Room for people to see, and to be seen from, beyond a stair's end without meeting another level.
 # The odd digits keep round coordinates off the centres of navigation cells.
 _MARGIN = 6.0137  # m
-_HIGHEST_RISE = 100.0  # m, for a stair with no length
-_STAIR_SLOPE = math.radians(32)
 
 
 def build(spec: BuildingSpec, files: Mapping[str, bytes]) -> Building:
@@ -51,10 +48,15 @@ class _Assembly:
         for name, stair in spec.stairs.items():
             for which, end in (("top", stair.top), ("bottom", stair.bottom)):
                 require_known(end.floor, specs, "floor", ("stairs", name, which, "floor"))
-                ends[end.floor]["stairs", name, which] = end
+                ends[end.floor]["stairs", name, which] = widened(end, stair.width)
             if (specs[stair.top.floor][1].repeat or 1) > 1:
-                ends[stair.top.floor]["stairs", name, "bottom"] = stair.bottom
-        floors = {n: Floor(floor, key, files, ends[n]) for n, (key, floor) in specs.items()}
+                ends[stair.top.floor]["stairs", name, "bottom"] = widened(stair.bottom, stair.width)
+        floors = {}
+        for name, (key, floor_spec) in specs.items():
+            try:
+                floors[name] = Floor(floor_spec, key, files, ends[name])
+            except InputError as error:
+                raise explained(error, spec, name) from None
         self._start_sheet(list(floors.values()))
         for name, floor in floors.items():
             self._add_floor(name, floor)
@@ -174,6 +176,7 @@ class _Assembly:
                 options.state == "open",
                 options.max_flow,
                 opening.found,
+                parts=max(len(opening.crossings) + len(opening.mouths), 1),
             )
         )
 
@@ -211,9 +214,9 @@ class _Assembly:
             full = self._claim(name, count if upper.number else None, key)
             if any(level.name == full for level in self.building.levels):
                 raise InputError(f"a floor is also named '{full}'", "Rename one.", key=key)
-            self._add_flight(full, spec, key, lower, upper)
+            self._add_stairway(full, spec, key, lower, upper)
 
-    def _add_flight(
+    def _add_stairway(
         self, name: str, spec: StairSpec, key: Key, lower: _Storey, upper: _Storey
     ) -> None:
         building = self.building
@@ -221,47 +224,31 @@ class _Assembly:
         if blocked := [end for end in ends if len(end.sides) != 1]:
             raise InputError("an obstacle splits the stair's end", "Move it.", key=blocked[0].key)
         mouths = [end.mouths[0] for end in ends]
-        widths = [axes_of(mouth)[2] for mouth in mouths]
-        length = self._flight_length(spec, key, lower, upper)
-        shape, sheet_ends = _flight_shape(widths[0], widths[1], spec.width, length)
-        offset = self._free_place(shape)
-        shape, sheet_ends = affinity.translate(shape, *offset), sheet_ends + offset
         # Seen by someone going up, the lower mouth runs right to left and the upper one back.
         plan_ends = np.array([mouths[0][::-1] + lower.floor.origin, mouths[1] + upper.floor.origin])
+        low, high = (building.levels[storey.level].elevation for storey in (lower, upper))
+        with below(*key):
+            width = clear_width(spec, plan_ends)
+            stairway = stairway_of(spec, plan_ends, width, low, high)
+        stairway = stairway.moved(self._free_place(stairway.shape))
         level, room, opening = len(building.levels), len(building.rooms), len(building.openings)
-        paces = spec.speed_down / REFERENCE_SPEED, spec.speed_up / REFERENCE_SPEED
-        building.levels.append(Level(name, shape, None, (0.0, 0.0), sheet_ends, plan_ends, *paces))
-        building.rooms.append(Room(name, level, shape, declared=False))
-        width = min(*widths, spec.width or math.inf)
-        building.openings.append(Opening(name, "stair", width, spec.state == "open", spec.max_flow))
+        building.levels.append(Level(name, stairway.shape, stairway=stairway))
+        building.rooms.append(Room(name, level, stairway.shape, declared=False))
+        building.openings.append(
+            Opening(name, "stair", width, spec.state == "open", spec.max_flow, ease=spec.ease)
+        )
         only_down = spec.one_way in ("down", spec.bottom.floor)
         only_up = spec.one_way is not None and not only_down
-        for storey, end, stair_line, barred in (
-            (lower, ends[0], sheet_ends[0], only_down),
-            (upper, ends[1], sheet_ends[1][::-1], only_up),
+        for storey, end, stair_line, barred, at_foot in (
+            (lower, ends[0], stairway.ends[0], only_down, True),
+            (upper, ends[1], stairway.ends[1][::-1], only_up, False),
         ):
             onto = len(building.gates)
             floor_room, line = storey.rooms[end.sides[0].room], end.mouths[0] + storey.offset
-            building.gates.append(Gate(opening, floor_room, line, reverse=onto + 1, barred=barred))
-            building.gates.append(Gate(opening, room, stair_line, reverse=onto, shuts=False))
-
-    def _flight_length(self, spec: StairSpec, key: Key, lower: _Storey, upper: _Storey) -> float:
-        low, high = (self.building.levels[storey.level].elevation for storey in (lower, upper))
-        rise = None if low is None or high is None else high - low
-        if rise is not None and rise < 0:
-            raise InputError("the top is below the bottom", "Swap the two ends.", key=key)
-        if spec.length is None:
-            if not rise:
-                mend = "Give its 'length', or each floor's 'elevation' (and 'height' if repeated)."
-                raise InputError("the stair's length is unknown", mend, key=key)
-            if rise > _HIGHEST_RISE:
-                mend = "Give elevations in metres; or if that is right, the stair's 'length'."
-                raise InputError(f"the stair would rise {rise:,g} m", mend, key=key)
-            return max(rise / math.sin(_STAIR_SLOPE), 0.5)
-        if rise is not None and spec.length < rise:
-            cause = f"a stair of {spec.length:g} m cannot rise {rise:g} m"
-            raise InputError(cause, "Give the length along the slope.", key=(*key, "length"))
-        return spec.length
+            building.gates += [
+                Gate(opening, floor_room, line, reverse=onto + 1, barred=barred, at_foot=at_foot),
+                Gate(opening, room, stair_line, reverse=onto, shuts=False, at_foot=at_foot),
+            ]
 
 
 def _check_one_way(opening: FloorOpening, towards: str) -> None:
@@ -273,15 +260,3 @@ def _check_one_way(opening: FloorOpening, towards: str) -> None:
         cause = f"both sides of the door are in '{rooms[0]}'"
         raise InputError(cause, "Add doors that part the two sides into rooms.", key=key)
     require_known(towards, rooms, "room at this door named", key)
-
-
-def _flight_shape(
-    bottom: float, top: float, width: float | None, length: float
-) -> tuple[Geometry, Array]:
-    """A flight rising along y, and its two ends. It is as wide as its narrower end by default."""
-    middle, taper = width or min(bottom, top), min(0.5, length / 4)
-    halves = np.array([bottom, middle, middle, top]) / 2
-    right = np.column_stack([halves.max() + halves, [0, taper, length - taper, length]])
-    left = np.column_stack([halves.max() - halves, right[:, 1]])
-    shape = shapely.Polygon([*right, *left[::-1]]).simplify(1e-5)
-    return shape, np.array([[left[0], right[0]], [left[-1], right[-1]]])

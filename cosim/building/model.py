@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.building.shapes import clipped
+from cosim.building.stairway import Stairway
 from cosim.errors import InputError, Key, listed, require_known
 
 Kind = Literal["door", "exit", "stair"]
@@ -23,38 +24,27 @@ Kind = Literal["door", "exit", "stair"]
 class Level:
     """A floor or a stair.
 
-    A floor's plan coordinates are its sheet coordinates plus `shift`. A stair rises along the
-    sheet's y axis from `sheet_ends[0]` to `sheet_ends[1]`, which stand for `plan_ends`.
+    A floor's plan coordinates are its sheet coordinates plus `shift`.
     """
 
     name: str
     walkable: Geometry
     elevation: float | None = None
     shift: tuple[float, float] = (0.0, 0.0)
-    sheet_ends: Array | None = None  # [bottom, top][left, right][x, y]
-    plan_ends: Array | None = None
-    pace_down: float = 1.0  # share of a person's speed on the level
-    pace_up: float = 1.0
+    stairway: Stairway | None = None
 
     @property
     def is_stair(self) -> bool:
-        return self.sheet_ends is not None
+        return self.stairway is not None
 
     def to_plan(self, points: Array) -> Array:
         """Sheet points as the user's coordinates."""
-        if self.sheet_ends is None or self.plan_ends is None:
-            return points + np.array(self.shift)
-        (left, right), (top_left, top_right) = self.sheet_ends
-        rise = ((points[:, 1] - left[1]) / (top_left[1] - left[1]))[:, None]
-        centre = (left[0] + right[0]) / 2
-        width = (1 - rise) * (right[0] - left[0]) + rise * (top_right[0] - top_left[0])
-        across = 0.5 + (points[:, :1] - centre) / width
-        bottom, top = (end[0] + across * (end[1] - end[0]) for end in self.plan_ends)
-        return np.asarray((1 - rise) * bottom + rise * top)
+        return self.stairway.to_plan(points) if self.stairway else points + np.array(self.shift)
 
     def outline_text(self, shape: Geometry) -> str:
         """The part of a sheet shape that is on this level, as WKT in the user's coordinates."""
-        part = shapely.transform(clipped(shape, self.walkable), self.to_plan)
+        part = clipped(shape, self.walkable)
+        part = shapely.transform(part.segmentize(0.5) if self.stairway else part, self.to_plan)
         return str(shapely.to_wkt(part, rounding_precision=3))
 
     def to_sheet(self, shape: Geometry) -> Geometry:
@@ -82,6 +72,8 @@ class Opening:
     starts_open: bool = True
     max_flow: float | None = None
     found: bool = False  # a doorway found in a plan, not declared
+    parts: int = 1  # into which obstacles cut it
+    ease: float = 1.0  # of a stair: its speed and flow, as shares of those of the usual steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +87,7 @@ class Gate:
     reverse: int = -1  # the gate that leads back; none at an exit
     barred: bool = False  # the wrong way through a one-way opening
     shuts: bool = True  # people can always get off a closed stair
+    at_foot: bool = False  # of a stair
 
     @property
     def centre(self) -> Array:
@@ -184,6 +177,14 @@ class Building:
         for index in np.unique(levels[levels >= len(self.floors)]):
             on_stair = levels == index
             result[on_stair] = self.levels[index].to_plan(points[on_stair])
+        return np.asarray(result)
+
+    def heights(self, levels: Array, points: Array) -> Array:
+        """The elevations of sheet points, each on its own level; NaN where they are not known."""
+        result = np.array([level.elevation for level in self.levels], float)[levels]
+        for index in np.unique(levels[levels >= len(self.floors)]):
+            if stairway := self.levels[index].stairway:
+                result[levels == index] = stairway.heights(points[levels == index])
         return np.asarray(result)
 
     def describe_point(self, level: int, x: float, y: float) -> str:

@@ -1,6 +1,5 @@
 """`cosim check`."""
 
-import math
 from typing import Any
 
 from cosim.building.model import Area, Building, Room
@@ -83,7 +82,7 @@ def _print_building(building: Building) -> None:
             "an area" if any(gate.area is not None for gate in gates) else "",
             "one way" if one_way else "",
             "found in the plan" if opening.found else "",
-            f"at most {opening.max_flow:g} persons/s" if opening.max_flow else "",
+            f"at most {opening.max_flow:.3g} persons/s" if opening.max_flow else "",
         ]
         rows.append(
             (opening.kind, opening.name, f"{opening.width:.2f} m", ", ".join(filter(None, notes)))
@@ -94,9 +93,10 @@ def _print_building(building: Building) -> None:
 
 
 def _flight(building: Building, name: str) -> str:
-    ends = next(level.sheet_ends for level in building.levels if level.name == name)
-    assert ends is not None
-    return f"{math.dist(*ends.mean(axis=1)):.1f} m long"
+    stairway = next(level.stairway for level in building.levels if level.name == name)
+    assert stairway
+    flights = f" in {stairway.flights} flights" if stairway.flights > 1 else ""
+    return f"{stairway.length:.1f} m long{flights}"
 
 
 def _print_some(rows: list[Any]) -> None:

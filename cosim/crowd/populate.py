@@ -69,11 +69,11 @@ class Group:
         ids = crowd.extend(self.name, self.count)
         drawn = {
             name: draw(getattr(self.spec, name), crowd.stream(name).random(self.count))
-            for name in ("speed", "radius", "time_gap", "premovement", "pessimism")
+            for name in ("speed", "radius", "time_gap", "eagerness", "premovement", "pessimism")
         }
         crowd.set("desired_speed", ids, drawn["speed"])
-        crowd.set("radius", ids, drawn["radius"])
-        crowd.set("time_gap", ids, drawn["time_gap"])
+        for name in ("radius", "time_gap", "eagerness"):
+            crowd.set(name, ids, drawn[name])
         traits = crowd.traits[crowd.size - self.count :]
         traits["speed"] = traits["first_speed"] = traits["top_speed"] = drawn["speed"]
         traits["radius"], traits["pessimism"] = drawn["radius"], drawn["pessimism"]

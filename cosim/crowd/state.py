@@ -51,6 +51,12 @@ PERSON = np.dtype(
         ("heading_y", "f4"),
         ("desired_speed", "f4"),  # on the level, in clear air
         ("time_gap", "f4"),
+        ("eagerness", "f4"),  # 0 for the calm, 1 for those who press on
+        ("pace", "f4"),  # the share of their level speed that the ground underfoot allows
+        ("tread", "f4"),  # m along the slope from one step to the next; 0 on the level
+        ("effective_width", "f4"),  # m across their way, as it was at `width_spot`
+        ("width_spot", "u4"),
+        ("crushed_in", "i4"),  # the room in which they were last pressed into another, or -1
         ("crowding", "f4"),  # from 0 to 1; follows `company`, and fades more slowly
         ("company", "f4"),  # how crowded it was around them when neighbours were last listed
         ("closest", "f4"),  # m to the target when they last made progress
@@ -96,7 +102,7 @@ PERSON = np.dtype(
         ("progress_time", "f8"),
         ("start_time", "f8"),
         ("exit_time", "f8"),
-        ("padding", "u8", 4),  # to a whole number of cache lines
+        ("padding", "u8", 1),  # to a whole number of cache lines
     ],
     align=True,
 )
@@ -153,6 +159,7 @@ class Crowd:
         # The kernel needs one record more, and would otherwise have them all copied.
         records, traits = self.make_room(count + 1)[:count], np.zeros(count, TRAITS)
         records["id"], records["state"], records["field_index"] = ids, OUTSIDE, -1
+        records["pace"], records["crushed_in"] = 1.0, -1
         records["route"], records["target"] = NO_ROUTE, NO_GATE
         records["exit"] = records["goal"] = traits["assigned_exit"] = NO_EXIT
         records["exit_time"] = traits["start_time"] = traits["entry_time"] = np.nan

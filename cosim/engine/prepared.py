@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cosim.building.assembly import build
+from cosim.building.design_flow import held_to
 from cosim.building.model import Building
 from cosim.core.subsystem import Setting, Subsystem
 from cosim.core.world import World
@@ -19,6 +20,7 @@ from cosim.navigation.navigator import Navigator, navigator_of
 from cosim.scenario.building_spec import BuildingSpec
 from cosim.scenario.people_spec import Choice
 from cosim.scenario.reading import Reading
+from cosim.scenario.scenario_spec import DesignFlowSpec
 
 
 class Prepared:
@@ -84,11 +86,17 @@ class Prepared:
 
 
 def building_of(reading: Reading) -> Building:
+    design = reading.spec.design_flow
     plans = tuple(item for item in reading.inputs.files.items() if not item[0].endswith(".py"))
     with reading.source.locating("building"):
-        return _building(reading.spec.building.model_dump_json(), plans)
+        return _building(
+            reading.spec.building.model_dump_json(),
+            plans,
+            design.model_dump_json() if design else None,
+        )
 
 
 @functools.lru_cache(maxsize=4)
-def _building(keys: str, files: tuple[tuple[str, bytes], ...]) -> Building:
-    return build(BuildingSpec.model_validate_json(keys), dict(files))
+def _building(keys: str, files: tuple[tuple[str, bytes], ...], design: str | None) -> Building:
+    building = build(BuildingSpec.model_validate_json(keys), dict(files))
+    return held_to(building, DesignFlowSpec.model_validate_json(design)) if design else building

@@ -24,7 +24,7 @@ from cosim.errors import InputError, Place
 from cosim.events.script import perform
 from cosim.guidance.observer import Observer
 from cosim.measuring.outcome import result_of
-from cosim.measuring.recording import record
+from cosim.measuring.recording import HEIGHT, record
 from cosim.results.folder import ResultFolder
 from cosim.results.result import Result, Status
 from cosim.results.trajectories import TrajectoryWriter
@@ -256,6 +256,7 @@ class Simulation(Controls):
         if world.spec.record.fps:
             names = [level.name for level in world.building.levels]
             further = [name for part in subsystems_of(world) for name in part.recorded]
+            further += [HEIGHT] if len(names) > len(world.building.floors) else []
             self._trajectories = self._folder.trajectories(names, further)
             world.clock.spawn(record(world, self._trajectories))
 

@@ -59,9 +59,7 @@ class ExitSearch:
         # The two gates of a door, or of a stair's end, count as one.
         way = np.where(gates["reverse"] < 0, gate, np.minimum(gate, gates["reverse"])).tolist()
         tried = np.array([self._tried[p][w] for p, w in zip(person.tolist(), way, strict=True)])
-        climbs = (
-            gates["is_stair"] & gates["shuts"] & (navigator.gates["out_y"][gates["reverse"]] < 0)
-        )
+        climbs = gates["at_foot"] & gates["shuts"]
         order = np.lexsort((distance, climbs, tried, person))
         order = order[usable[order]]
         for row in order[np.diff(person[order], prepend=-1) != 0]:

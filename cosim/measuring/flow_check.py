@@ -1,29 +1,58 @@
-"""The warning for openings that passed more people than a design may count on."""
+"""Warnings of a crowd that moved as a design must not count on."""
 
-from typing import Any
+import numpy as np
 
+from cosim.arrays import Array
+from cosim.building.design_flow import design_flow_of
 from cosim.core.world import World
 from cosim.errors import listed
-from cosim.scenario.building_spec import DESIGN_FLOW
+from cosim.scenario.scenario_spec import DesignFlowSpec
 
-_NARROW, _UNUSED_WIDTH = 0.79, 0.15  # m
-_FEWEST_FOR_A_FLOW = 30
+TOLERATED = 1.15  # times the design flow
+_FEWEST_IN_A_QUEUE = 20
+_BREAK = 3.0  # s with nobody passing, after which the next person starts another queue
 
 
-def flow_warnings(world: World, lines: dict[str, Any]) -> list[str]:
-    """Narrow openings and exit areas let more people through than a design may count on."""
-    areas = {gate.opening for gate in world.building.gates if gate.area is not None}
-    fast = [
-        f"'{opening.name}' ({flow:.2f})"
-        for index, opening in enumerate(world.building.openings)
-        if (opening.width < _NARROW or index in areas)
-        and not opening.max_flow
-        and lines[opening.name]["count"] >= _FEWEST_FOR_A_FLOW
-        and (flow := lines[opening.name]["flow"] or 0)
-        > DESIGN_FLOW * (opening.width - _UNUSED_WIDTH)
-    ]
+def steady_flow(times: Array) -> float | None:
+    """Persons per second between the 10th and the 90th percentile of sorted crossings."""
+    first, last = int(0.1 * len(times)), int(0.9 * len(times))
+    if len(times) < 10 or times[last] == times[first]:
+        return None
+    return round((last - first) / float(times[last] - times[first]), 4)
+
+
+def too_fast(world: World, crossings: list[Array]) -> dict[str, tuple[float, float]]:
+    """The flow and the design flow of each opening without a limit where a queue passed too many.
+
+    `crossings` has the sorted times for each opening.
+    """
+    found, figures = {}, DesignFlowSpec()
+    for opening, times in zip(world.building.openings, crossings, strict=False):
+        if opening.max_flow or len(times) < _FEWEST_IN_A_QUEUE:
+            continue
+        design = design_flow_of(opening, figures)
+        queues = np.split(times, np.flatnonzero(np.diff(times) > _BREAK) + 1)
+        flows = [steady_flow(queue) or 0 for queue in queues if len(queue) >= _FEWEST_IN_A_QUEUE]
+        if (flow := max([*flows, steady_flow(times) or 0])) > TOLERATED * design:
+            found[opening.name] = flow, design
+    return found
+
+
+def flow_warnings(fast: dict[str, tuple[float, float]]) -> list[str]:
+    worst = sorted(fast.items(), key=lambda item: item[1][1] / item[1][0])
+    places = [f"'{name}' ({flow:.2f} against {design:.2f})" for name, (flow, design) in worst]
     warning = (
-        f"More persons/s passed {listed(fast)} than design guidance allows, as narrow openings "
-        "and exit areas hold people back too little. Give them a 'max_flow'."
+        f"More persons/s passed {listed(places, 6)} than design guidance allows. "
+        "For a design, add 'design_flow: true', or give them a 'max_flow'."
     )
     return [warning] if fast else []
+
+
+def crush_warnings(world: World) -> list[str]:
+    rooms = world.crowd.get("crushed_in")
+    names = [f"'{world.building.rooms[room].name}'" for room in np.unique(rooms[rooms >= 0])]
+    warning = (
+        f"A jam in {listed(names)} ended only as {(rooms >= 0).sum():,} people were let closer "
+        "together than bodies can be. Real people might have stayed stuck there."
+    )
+    return [warning] if names else []

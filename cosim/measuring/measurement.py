@@ -13,7 +13,7 @@ from cosim.core.clock import RECORDING, Steps
 from cosim.core.subsystem import Findings, Setting, Subsystem
 from cosim.core.world import World
 from cosim.errors import InputError, below
-from cosim.measuring.flow_check import flow_warnings
+from cosim.measuring.flow_check import crush_warnings, flow_warnings, steady_flow, too_fast
 from cosim.navigation.imbalance import imbalance
 from cosim.results.crowding import SAMPLE_EVERY, Crowding
 from cosim.results.result import Table
@@ -56,14 +56,6 @@ class MeasuredPlaces(NamedTuple):
         return cls(spec, lines, zones)
 
 
-def steady_flow(times: Array) -> float | None:
-    """Persons per second between the 10th and the 90th percentile of sorted crossings."""
-    first, last = int(0.1 * len(times)), int(0.9 * len(times))
-    if len(times) < 10 or times[last] == times[first]:
-        return None
-    return round((last - first) / float(times[last] - times[first]), 4)
-
-
 def without_swaying(rows: Array) -> Array:
     """Of someone's crossings of one line in quick succession, the first, and the last if back.
 
@@ -86,7 +78,7 @@ class Measurement(Subsystem):
 
     @classmethod
     def study_columns(cls, spec: ScenarioSpec) -> dict[str, tuple[str, ...]]:
-        columns: dict[str, tuple[str, ...]] = {}
+        columns: dict[str, tuple[str, ...]] = {"above_design_flow": ("above_design_flow",)}
         for name in spec.measure.lines:
             keys = ("count", "flow", "first", "last")
             columns |= {f"{key}:{name}": ("lines", name, key) for key in keys}
@@ -106,7 +98,8 @@ class Measurement(Subsystem):
             world.clock.spawn(self._sample_places())
 
     def findings(self) -> Findings:
-        crossings, lines = self._lines()
+        crossings, lines, times = self._lines()
+        fast = too_fast(self.world, times)
         occupancy, areas = self._areas()
         crowding, congestion = self._congestion()
         tables = {"crossings": crossings, "occupancy": occupancy, "crowding": crowding}
@@ -114,11 +107,13 @@ class Measurement(Subsystem):
         figures = {
             "imbalance": self._imbalance,
             "peak_density": peak,
+            "above_design_flow": len(fast),
             "congestion": congestion,
             "lines": lines,
             "areas": areas,
         }
-        return Findings(tables=tables, figures=figures, warnings=flow_warnings(self.world, lines))
+        warnings = [*flow_warnings(fast), *crush_warnings(self.world)]
+        return Findings(tables=tables, figures=figures, warnings=warnings)
 
     def _sample_rooms(self) -> Steps:
         world = self.world
@@ -183,7 +178,8 @@ class Measurement(Subsystem):
             found.append(crossed)
         return np.concatenate(found)
 
-    def _lines(self) -> tuple[Table, dict[str, Any]]:
+    def _lines(self) -> tuple[Table, dict[str, Any], list[Array]]:
+        """The table, the figures, and for each line the times of first crossings."""
         world, building, spec = self.world, self.world.building, self._places.spec
         passages = world.kernel.passages
         doors, gates = np.empty(len(passages), _CROSSING), world.navigator.gates
@@ -203,9 +199,8 @@ class Measurement(Subsystem):
         ]
         times = firsts["time"][np.argsort(firsts["place"], kind="stable")]
         figures = {}
-        for name, own in zip(
-            names, np.split(times, starts_of(firsts["place"], len(names))[1:-1]), strict=True
-        ):
+        by_line = np.split(times, starts_of(firsts["place"], len(names))[1:-1])
+        for name, own in zip(names, by_line, strict=True):
             window = spec.lines.get(name)
             if window:
                 own = own[
@@ -226,7 +221,7 @@ class Measurement(Subsystem):
             "line": np.array(names, object)[rows["place"]],
             "from": rooms[rows["room"]],
         }
-        return table, figures
+        return table, figures, by_line
 
     def _areas(self) -> tuple[Table, dict[str, Any]]:
         building, spec, rows = (

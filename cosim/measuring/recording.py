@@ -8,6 +8,8 @@ from cosim.core.clock import RECORDING, Steps
 from cosim.core.world import World
 from cosim.results.trajectories import TrajectoryWriter
 
+HEIGHT = "z"
+
 
 def record(world: World, writer: TrajectoryWriter) -> Steps:
     crowd, clock = world.crowd, world.clock
@@ -27,5 +29,10 @@ def record(world: World, writer: TrajectoryWriter) -> Steps:
             people,
             world.building.to_plan(levels, points),
             levels,
-            *(crowd.get(name, people).round(2) for name in writer.further),
+            *(
+                world.building.heights(levels, points).round(4)
+                if name == HEIGHT
+                else crowd.get(name, people).round(2)
+                for name in writer.further
+            ),
         )

@@ -20,6 +20,7 @@ _WALL_COMFORT = 0.45  # m
 _JAMB_MARGIN, _AIM_BEYOND = 0.32, 0.03  # m from a door's ends, and behind its line
 _SEED_RANGE = 0.35  # m; under the narrowest gap, so that no wall can stand between
 _BLOCKED_SLOWNESS = 5.0  # so that people leave a blocked area by a near edge
+_LARGEST_LANDING = 25.0  # m²
 
 GATE = np.dtype(
     [
@@ -32,6 +33,7 @@ GATE = np.dtype(
         ("clear_from", "f8"),  # the stretch of its line that no block covers
         ("clear_to", "f8"),
         ("pace", "f8"),  # share of the level speed at which people walk towards it
+        ("tread", "f8"),  # m along the slope from one step to the next, on a stair
         ("interval", "f8"),  # least time between two people
         ("run_out", "f8"),  # m that people walk on beyond an exit, still in the way of others
         ("opening", "i4"),
@@ -40,6 +42,8 @@ GATE = np.dtype(
         ("anchor", "i4"),  # the cell before its middle; NO_CELL if it is too narrow to pass
         ("is_area", "?"),
         ("is_stair", "?"),
+        ("at_foot", "?"),
+        ("leaves_landing", "?"),  # onto a stair, from a room so small that streams merge in it
         ("is_blocked", "?"),  # only from within a blocked area can it be reached
         ("barred", "?"),
         ("shuts", "?"),
@@ -56,6 +60,7 @@ class Fields(NamedTuple):
     cell_x: Array
     cell_y: Array
     cell_room: Array
+    on_flight: Array  # per cell
 
 
 class _Seeds(NamedTuple):
@@ -84,6 +89,7 @@ def compute_fields(building: Building, grid: Grid, segments: Array) -> tuple[Arr
     ranges = [range_in(room.shape) for room in building.rooms]
     slowness = (1 + 10 * np.maximum(_WALL_COMFORT - grid.clearance, 0) ** 2).astype(np.float32)
     slowness[grid.is_blocked] *= _BLOCKED_SLOWNESS
+    on_flight = _flight_cells(building, grid)
     for index, gate in enumerate(building.gates):
         cells = slice(first[index], first[index] + sizes[index])
         own = slice(cells.start + gates["field"][index], cells.stop + gates["field"][index])
@@ -97,11 +103,15 @@ def compute_fields(building: Building, grid: Grid, segments: Array) -> tuple[Arr
         if not len(seeds.cells):
             continue
         way = np.zeros((2, sizes[index]), np.float32)
+        # Distances are scaled to the pace on flights below, which half landings do not have.
+        cost = slowness[cells] * np.where(on_flight[cells], 1, gates["pace"][index]).astype(
+            np.float32
+        )
         distance[own][seeds.cells], way[:, seeds.cells] = seeds.distance, seeds.way
-        march(links, slowness, int(cells.start), distance[own], way[0], way[1])
+        march(links, cost, int(cells.start), distance[own], way[0], way[1])
         if inside.any():
             _lead_out(bridges.within(cells), inside, seeds.cells, distance[own], way)
-            march(links, slowness, int(cells.start), distance[own], way[0], way[1])
+            march(links, cost, int(cells.start), distance[own], way[0], way[1])
         heading[own] = heading_of(*way)
         if gate.room not in inlets:
             inlets[gate.room] = Inlets.of(
@@ -114,7 +124,16 @@ def compute_fields(building: Building, grid: Grid, segments: Array) -> tuple[Arr
         swerve[own] = swerve_of(heading[own], crowd_heading, grid.clearance[cells])
         swerve[own][seeds.cells] = swerve[own][inside] = 0
         distance[own] /= gates["pace"][index]
-    return gates, Fields(distance, heading, swerve, potential, grid.x, grid.y, grid.room)
+    return gates, Fields(distance, heading, swerve, potential, grid.x, grid.y, grid.room, on_flight)
+
+
+def _flight_cells(building: Building, grid: Grid) -> Array:
+    on_flight = np.zeros(len(grid.x), np.bool_)
+    for number, room in enumerate(building.rooms):
+        if stairway := building.levels[room.level].stairway:
+            cells = slice(*grid.room_start[number : number + 2])
+            on_flight[cells] = stairway.on_flight(np.column_stack([grid.x[cells], grid.y[cells]]))
+    return on_flight
 
 
 def _lead_out(bridges: Bridges, inside: Array, seeds: Array, distance: Array, way: Array) -> None:
@@ -171,6 +190,8 @@ def _gate_table(building: Building) -> Array:
         )
         row["opening"], row["room"], row["reverse"] = gate.opening, gate.room, gate.reverse
         row["is_area"], row["is_stair"] = gate.area is not None, opening.kind == "stair"
+        is_small = building.rooms[gate.room].shape.area <= _LARGEST_LANDING
+        row["leaves_landing"] = row["is_stair"] and gate.shuts and is_small
         row["barred"], row["shuts"] = gate.barred, gate.shuts
         row["interval"] = 1 / opening.max_flow if opening.max_flow and gate.shuts else 0.0
         row["x"], row["y"] = gate.centre
@@ -179,7 +200,10 @@ def _gate_table(building: Building) -> Array:
             (row["x"], row["y"]), (row["out_x"], row["out_y"]) = gate.line[0], -left
             if gate.reverse < 0:
                 row["run_out"] = _free_depth(level.walkable, gate.centre, -left)
-        row["pace"] = level.pace_up if row["out_y"] > 0 else level.pace_down
+        row["pace"], row["at_foot"] = 1.0, gate.at_foot
+        if stairway := level.stairway:
+            row["pace"] = stairway.pace_down if gate.at_foot else stairway.pace_up
+            row["tread"] = stairway.tread
     return table
 
 

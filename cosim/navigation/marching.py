@@ -23,7 +23,7 @@ def heading_of(x: Array, y: Array) -> Array:
 def march(
     links: Array, slowness: Array, first: int, distance: Array, way_x: Array, way_y: Array
 ) -> None:
-    """Spread the finite values of `distance`, which covers the cells from `first` on.
+    """Spread the finite values of `distance`. It and `slowness` cover the cells from `first` on.
 
     The way downhill is written for every cell that is reached.
     """
@@ -49,7 +49,7 @@ def march(
             south = settled[_local(links[first + other, 2], first, count)]
             north = settled[_local(links[first + other, 3], first, count)]
             across, up = min(west, east), min(south, north)
-            value = _solve(across, up, CELL * slowness[first + other])
+            value = _solve(across, up, CELL * slowness[other])
             if value < distance[other]:
                 distance[other] = value
                 way_x[other] = max(value - across, 0.0) * (-1.0 if west < east else 1.0)

@@ -1,6 +1,7 @@
 """Opening result folders. Doing so runs none of the code in them."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from cosim.engine.prepared import building_of
@@ -8,7 +9,7 @@ from cosim.errors import InputError, Place
 from cosim.results.folder import OPTIONAL_TABLES, PEOPLE, SCENARIO, SUMMARY, TABLES
 from cosim.results.result import Result
 from cosim.results.stored import damaged, read_summary, read_table
-from cosim.scenario.reading import read
+from cosim.scenario.reading import Reading, read
 from cosim.scenario.scenario_spec import ScenarioSpec
 from cosim.study.run_log import RUNS, read_runs, with_numbers
 from cosim.study.study_result import StudyResult
@@ -48,7 +49,18 @@ def open_result(folder: str | os.PathLike[str]) -> Result | StudyResult:
             raise damaged(path / f"{name}.csv")
     if tables["people"]["id"].tolist() != list(range(summary["people"])):
         raise damaged(path / PEOPLE)
-    return Result(summary, tables, building_of(read(path / SCENARIO)), path)
+    reading = read(path / SCENARIO)
+    if summary.get("version") == "1.0.0":
+        reading = _with_ends_as_drawn(reading)
+    return Result(summary, tables, building_of(reading), path)
+
+
+def _with_ends_as_drawn(reading: Reading) -> Reading:
+    """In 1.0.0, a stair's `width` left its ends alone, so the walls may have no room for it."""
+    building = reading.spec.building
+    stairs = {name: s.model_copy(update={"width": None}) for name, s in building.stairs.items()}
+    building = building.model_copy(update={"stairs": stairs})
+    return replace(reading, spec=reading.spec.model_copy(update={"building": building}))
 
 
 def open_run(folder: Path) -> Result:

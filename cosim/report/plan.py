@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
@@ -57,6 +57,7 @@ def draw_floor(
     _fill(axes, level, level.walkable, facecolor=_FLOOR, linewidth=0)
     walls = level.to_plan(edges_of(level.walkable).reshape(-1, 2)).reshape(-1, 2, 2)
     axes.add_collection(LineCollection(list(walls), colors=_WALL, linewidths=1.1, zorder=3))
+    _draw_stairs(axes, building, index)
     centres = {}
     for number, room in enumerate(building.rooms):
         if room.level == index:
@@ -98,6 +99,23 @@ def draw_floor(
     if len(building.floors) > 1:
         axes.set_title(level.name, parse_math=False)
     return axes
+
+
+def _draw_stairs(axes: Axes, building: Building, floor: int) -> None:
+    """The flights and half landings of the stairs that end on a floor."""
+    rooms, gates = building.rooms, building.gates
+    served = {
+        rooms[gates[g.reverse].room].level
+        for g in gates
+        if rooms[g.room].level == floor and g.reverse >= 0
+    }
+    for stairway in filter(None, (building.levels[level].stairway for level in sorted(served))):
+        colour = _OPENING_COLOURS["stair"]
+        axes.add_collection(
+            PolyCollection(
+                stairway.outlines, facecolors="none", edgecolors=colour, linewidths=0.6, zorder=2
+            )
+        )
 
 
 def label_point(shape: Geometry) -> Array:

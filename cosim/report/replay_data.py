@@ -33,7 +33,9 @@ def replay_data(result: Result, most_samples: float = MOST_SAMPLES) -> dict[str,
     samples = sample(
         folder, levels, frame_step, max(id_step, -(-summary["people"] // _MOST_PEOPLE))
     )
-    shapes = [shapely.transform(level.walkable, level.to_plan) for level in building.levels]
+    shapes = [shapely.transform(floor.walkable, floor.to_plan) for floor in building.floors]
+    stairways = filter(None, (level.stairway for level in building.levels))
+    shapes += [shapely.MultiPoint(np.vstack(stairway.outlines)) for stairway in stairways]
     low, high = shapely.total_bounds(shapes).reshape(2, 2) + np.array([[-1], [1]])
     quantum = max(_FINEST, float((high - low).max()) / 65_000)
     ids, arrays = _arrays(samples, low, quantum)
@@ -120,7 +122,9 @@ def _plan(building: Building, origin: Array) -> dict[str, Any]:
             {
                 "name": level.name,
                 "serves": joined,
-                "rings": [] if joined else _rings(level.walkable, origin, level),
+                "rings": [(r - origin).round(3).ravel().tolist() for r in level.stairway.outlines]
+                if level.stairway
+                else _rings(level.walkable, origin, level),
             }
             for level, joined in zip(levels, serves, strict=True)
         ],

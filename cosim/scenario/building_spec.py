@@ -26,6 +26,7 @@ from cosim.scenario.values import (
 ONLY_FLOOR = "ground"
 REFERENCE_SPEED = 1.34  # m/s
 DESIGN_FLOW = 1.3  # persons/s for each metre of door
+USUAL_STEP = (0.178, 0.279)  # m, riser and tread
 _JUPEDSIM_LAYERS = {"walkablearea": "walkable", "distributions": "areas"}
 
 Rect = Annotated[
@@ -34,6 +35,14 @@ Rect = Annotated[
 _Radius = Annotated[Positive, Field(le=limits.COORDINATE)]
 Circle = Annotated[tuple[Coordinate, Coordinate, _Radius], sized("[x, y, radius]", 3)]
 Corners = Annotated[list[Point], sized("three or more corners, [[x, y], ...]", 3, math.inf)]
+
+
+def with_width(line: Line, width: float) -> Line:
+    """The line, drawn out or cut short about its middle."""
+    (x0, y0), (x1, y1) = line
+    extra = (width / (math.dist(*line) or width) - 1) / 2
+    dx, dy = extra * (x1 - x0), extra * (y1 - y0)
+    return (x0 - dx, y0 - dy), (x1 + dx, y1 + dy)
 
 
 class _Outlined(Spec):
@@ -65,13 +74,7 @@ class _Lined(OpeningSpec):
 
     @property
     def ends(self) -> Line | None:
-        """The line, drawn out or cut short about its middle to `width`."""
-        if self.line is None or self.width is None or self.line[0] == self.line[1]:
-            return self.line
-        (x0, y0), (x1, y1) = self.line
-        extra = (self.width / math.dist(*self.line) - 1) / 2
-        dx, dy = extra * (x1 - x0), extra * (y1 - y0)
-        return (x0 - dx, y0 - dy), (x1 + dx, y1 + dy)
+        return with_width(self.line, self.width) if self.line and self.width else self.line
 
 
 class DoorSpec(_Lined):
@@ -148,12 +151,26 @@ class StairEndSpec(Spec):
 class StairSpec(OpeningSpec):
     top: StairEndSpec
     bottom: StairEndSpec
+    flights: Annotated[Count, Field(ge=1, le=20)] = 1
+    riser: Annotated[Number, Field(ge=0.08, le=0.3)] | None = None
+    tread: Annotated[Number, Field(ge=0.15, le=0.6)] | None = None
     length: Annotated[Number, Field(ge=0.5, le=500)] | None = None
     width: Annotated[Number, Field(ge=0.5, le=100)] | None = None
     # Of someone who walks REFERENCE_SPEED on the level. The shares, two thirds and a half, are
     # about those of the adult groups in IMO MSC.1/Circ.1533, annex 3, tables 3.4 and 3.5.
     speed_down: Annotated[Number, Field(ge=0.05, le=3)] = 0.89
     speed_up: Annotated[Number, Field(ge=0.05, le=3)] = 0.67
+
+    @property
+    def step(self) -> tuple[float, float]:
+        """The riser and the tread, in m."""
+        return self.riser or USUAL_STEP[0], self.tread or USUAL_STEP[1]
+
+    @property
+    def ease(self) -> float:
+        """Speed and flow go with the root of tread over riser, as in SFPE's table within 1%."""
+        riser, tread = self.step
+        return math.sqrt(tread / riser * USUAL_STEP[0] / USUAL_STEP[1])
 
 
 class BuildingSpec(_Layout):

@@ -83,6 +83,7 @@ class GroupSpec(Placed):
     speed: Speed | None = None
     radius: Annotated[Distribution, within(0.1, 0.6, "m")] | None = None
     time_gap: Annotated[Distribution, within(0.2, 3.0, "s")] | None = None
+    eagerness: Annotated[Distribution, within(0.0, 1.0, "")] | None = None
     premovement: TimeDistribution = Distribution(value=0)
     pessimism: Annotated[Distribution, within(0.0, 1.0, "")] = Distribution(uniform=(0, 1))
     exit: Name | None = None

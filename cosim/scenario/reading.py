@@ -24,7 +24,7 @@ INPUT_FOLDER = "inputs"
 _MOST_INLINE_POSITIONS = 200
 _BUILDING_KEYS = {"rooms", "plan", "floors", "exits"}
 _MARKS_OF_A_STUDY = {"scenario", "runs", "vary", "variants", "close_each", "search"}
-_BODY = ("profile", "speed", "radius", "time_gap")
+_BODY = ("profile", "speed", "radius", "time_gap", "eagerness")
 _PLACE = ("in", "area", "floor")
 
 

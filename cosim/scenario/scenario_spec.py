@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from cosim.scenario.building_spec import BuildingSpec
+from cosim.scenario.building_spec import DESIGN_FLOW, BuildingSpec
 from cosim.scenario.event_spec import EventSpec, Showing
 from cosim.scenario.people_spec import Choice, GroupSpec, ZoneSpec
 from cosim.scenario.schema import Spec
@@ -37,6 +37,19 @@ class RecordSpec(Spec):
 class WordOfMouthSpec(Spec):
     range: Annotated[Positive, Field(le=30)] = 3.0
     delay: Annotated[Seconds, Field(ge=0.05)] = 1.0
+    short_forms = ("boolean",)
+
+    @classmethod
+    def long_form(cls, data: Any) -> Any:
+        return {} if switch_in(data) else data
+
+
+class DesignFlowSpec(Spec):
+    """The SFPE Handbook's flows, in persons/s for each metre of effective width."""
+
+    door: Annotated[Positive, Field(le=5)] = DESIGN_FLOW
+    stair: Annotated[Positive, Field(le=5)] = 1.01  # with the usual step
+    boundary_layer: Annotated[Number, Field(ge=0, le=0.5)] = 0.15  # m at each side
     short_forms = ("boolean",)
 
     @classmethod
@@ -81,6 +94,7 @@ class ScenarioSpec(Spec):
     people: dict[Name, GroupSpec]
     movement: Choice = Choice(name="velocity")
     policy: Choice = Choice(name="quickest")
+    design_flow: DesignFlowSpec | None = None
     sight: Annotated[Positive, Field(ge=1)] = 30.0
     word_of_mouth: WordOfMouthSpec | None = None
     signs: dict[Name, SignSpec] = {}
@@ -97,6 +111,7 @@ class ScenarioSpec(Spec):
 
     @classmethod
     def long_form(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and switch_in(data.get("word_of_mouth")) is False:
-            return {**data, "word_of_mouth": None}
-        return data
+        if not isinstance(data, Mapping):
+            return data
+        off = [key for key in ("word_of_mouth", "design_flow") if switch_in(data.get(key)) is False]
+        return {**data, **dict.fromkeys(off)}

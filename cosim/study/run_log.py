@@ -55,7 +55,10 @@ class RunLog:
                     raise _no_study(folder, SCENARIO)
         except OSError as error:
             raise unwritable(folder, error) from None
-        rows = read_runs(folder, self.columns) if (folder / RUNS).exists() else []
+        # A study of another version is only ever read, with the columns that it had then.
+        expected = self.columns if self._version == __version__ else None
+        rows = read_runs(folder, expected) if (folder / RUNS).exists() else []
+        self.columns = list(rows[0]) if rows else self.columns
         if any(row["seed"] not in most_seeds for row in rows):
             cause = "the folder holds this study with more runs"
             raise FolderTaken(folder, cause, "Ask for as many, or choose another folder.")

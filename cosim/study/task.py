@@ -10,7 +10,6 @@ from cosim.engine.scenario import Scenario
 from cosim.engine.simulation import Simulation
 from cosim.errors import InputError
 from cosim.measuring.bounds import bounds_of
-from cosim.measuring.measurement import Measurement
 from cosim.scenario.document import Source
 from cosim.scenario.reading import Reading
 from cosim.scenario.scenario_spec import ScenarioSpec
@@ -66,8 +65,7 @@ def run_once(payload: bytes, seed: int, specific_flow: float | None) -> Outcome:
 def measured(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     """The further columns that a scenario has, each with its place in a run's summary."""
     prepared, columns = scenario._prepared, dict[str, tuple[str, ...]]()
-    # Stored studies have the columns in this order: measurements first, then the hazards'.
-    for kind in sorted(prepared.subsystems, key=lambda kind: kind is not Measurement):
+    for kind in prepared.subsystems:
         columns |= kind.study_columns(prepared.spec)
     return columns
 

@@ -8,7 +8,7 @@ import numpy as np
 from cosim.arrays import Array
 from cosim.crowd.state import NO_BODY, PERSON, Crowd
 from cosim.movement.kernel.lanes import WIDTH
-from cosim.movement.kernel.memory import CLEARANCE, COUNTERS, PASSAGE, Lists, Site
+from cosim.movement.kernel.memory import CLEARANCE, COUNTERS, PASSAGE, TRAFFIC, Lists, Site
 from cosim.movement.kernel.neighbours import (
     FITS,
     MORE_IMAGES,
@@ -36,6 +36,7 @@ class Kernel:
         self._crowd, self._threads = crowd, min(threads, os.cpu_count() or 1)
         self._passable = np.ones(len(routes.navigator.gates), np.bool_)
         self._free_at = np.full(len(routes.navigator.building.openings), -np.inf)
+        self._traffic = np.zeros(len(routes.navigator.gates), TRAFFIC)
         self._counter_rows = np.zeros(1, COUNTERS)
         self._counter_rows["oriented"] = -1
         self._counters = self._counter_rows[0]
@@ -133,6 +134,7 @@ class Kernel:
             self._routes.table,
             self._passable,
             self._free_at,
+            self._traffic,
             self._recent,
         )
 

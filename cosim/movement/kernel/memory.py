@@ -30,6 +30,18 @@ COUNTERS = np.dtype(
 PASSAGE = np.dtype([("time", "f8"), ("gate", "i4"), ("id", "i4")])
 
 
+# What has lately happened at a gate. All but the first are for the way from a landing onto a stair.
+TRAFFIC = np.dtype(
+    [
+        ("passed_at", "f8"),
+        ("queued_at", "f8"),  # when someone on the landing was last held up
+        ("floor_waited_at", "f8"),  # when someone was last held up at a door to the landing
+        ("stair_waited_at", "f8"),  # or at the end of the flight that leads to it
+        ("floor_lead", "f8"),  # how many more have lately come from the floor than from the stair
+    ]
+)
+
+
 class Site(NamedTuple):
     """The building, and the state of its gates."""
 
@@ -41,6 +53,7 @@ class Site(NamedTuple):
     routes: Array
     passable: Array  # per gate
     free_at: Array  # per opening, when `max_flow` lets the next person through
+    traffic: Array  # per gate
     passages: Array  # who has gone through which gate, and when
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from cosim.arrays import Array, Record
 from cosim.compiled import compiled_in_place, inlined
-from cosim.crowd.state import GONE
+from cosim.crowd.state import GONE, WALKING
 from cosim.movement.kernel.memory import Lists, Site
+from cosim.movement.kernel.merging import note_wait
 from cosim.movement.kernel.neighbours import FITS, MORE_PASSAGES, relist
 from cosim.movement.kernel.rules import apply_rule, has_second_rule
 from cosim.movement.kernel.stair_ends import refresh_images
@@ -125,6 +126,8 @@ def move_all(
                     count += 1
                     waiting[count] = index
                 is_stale |= _has_drifted(person, lists)
+                if person.queues and person.state == WALKING:
+                    note_wait(person, site, later)
             if goes_on and (
                 not has_moved or index - unoriented == _CACHED or index + 1 == own.stop
             ):

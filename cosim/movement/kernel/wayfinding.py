@@ -8,6 +8,7 @@ from cosim.arrays import Record
 from cosim.compiled import inlined
 from cosim.crowd.state import GONE, LEAVING, NO_BODY, NO_GATE, WAITING, WALKING
 from cosim.movement.kernel.memory import CLEARANCE, Site, fix_position
+from cosim.movement.kernel.merging import has_turn, take_turn
 from cosim.movement.kernel.stair_ends import carry_over
 from cosim.movement.kernel.vector_memory import fetch_early
 from cosim.navigation.air import NOTICEABLE, speed_factor
@@ -117,7 +118,10 @@ def _follow_route(person: Record, site: Site, now: float, dt: float) -> None:
         length = max(math.sqrt(way_x**2 + way_y**2), 1e-9)
         way_x, way_y = way_x / length, way_y / length
     person.way_x, person.way_y = way_x, way_y
-    person.free_speed = person.desired_speed * gate.pace
+    person.pace, person.tread = 1.0, 0.0
+    if gate.tread > 0.0 and site.fields.on_flight[person.cell]:
+        person.pace, person.tread = gate.pace, gate.tread
+    person.free_speed = person.desired_speed * person.pace
     if remaining < person.closest - PROGRESS:
         if person.closest < np.inf:
             person.progress_time = now
@@ -173,6 +177,7 @@ def _note_passage(person: Record, gate: int, site: Site, counters: Record, time:
     passage = site.passages[counters.passages]
     passage.time, passage.gate, passage.id = time, gate, person.id
     counters.passages += 1
+    site.traffic[gate].passed_at = time
 
 
 @inlined
@@ -207,6 +212,9 @@ def may_pass(person: Record, index: int, site: Site, now: float, dt: float) -> b
     gate = site.gates[index]
     if gate.reverse >= 0 and site.gates[gate.reverse].anchor == NO_CELL:
         return False
+    if not has_turn(person, index, site, now):
+        person.held = True
+        return False
     return _admits(person, gate, site, now, dt)
 
 
@@ -219,6 +227,7 @@ def pass_gate(person: Record, index: int, site: Site, counters: Record, time: fl
         person.target, person.goal = index, gate.opening
         _count_out(person, gate, counters, time)
         return
+    take_turn(person, index, site)
     back = site.gates[gate.reverse]
     if gate.is_stair:
         carry_over(person, gate, back)

@@ -1,10 +1,10 @@
-"""A collision-free speed model, after Tordeux, Chraibi and Seyfried (arXiv:1512.05597).
+"""A speed model, after Tordeux, Chraibi and Seyfried (arXiv:1512.05597).
 
-    speed = min(free_speed, gap to the person ahead / time_gap), with both bends rounded
+    speed = min(free speed, gap to the person ahead / headway, spare floor / (lane * time gap))
 
-The direction is the way along the route, turned aside by the people ahead. Three rules are added:
-those nearer to the goal have the right of way, oncoming people sidestep, and whoever is blocked
-by anything but their own queue turns their shoulders and squeezes past.
+The first two keep people from walking into each other. The third is the crowd's own law of speed
+and density, and sets the flows of passages and how tightly queues stand. The direction is the way
+along the route, turned aside by the people ahead. `passing.py` has who gives way to whom.
 """
 
 import math
@@ -30,22 +30,55 @@ from cosim.movement.kernel.lanes import (
     total,
     where,
 )
-from cosim.movement.kernel.memory import CLEARANCE, Lists, Site, walls_of
+from cosim.movement.kernel.memory import Lists, Site, walls_of
 from cosim.movement.kernel.neighbours import entries, others_at
 from cosim.movement.kernel.rules import MovementModel, Reach, TimeStep, rule_for
 from cosim.movement.kernel.threads import Thread
-from cosim.movement.kernel.vector_memory import Others, append_chosen, load, store
+from cosim.movement.kernel.vector_memory import Others, store
+from cosim.movement.models.elbow_room import (
+    AHEAD,
+    area_each,
+    boundary_layer,
+    effective_width,
+    share_of_open,
+    stream_width,
+    weight_of,
+)
+from cosim.movement.models.passing import (
+    has_right_of_way,
+    keep_clear,
+    least_distance,
+    next_squeeze,
+    note_crush,
+    relation,
+    stands,
+    waits_still,
+    wall_distance,
+)
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.scenario.values import Number, Seconds
 
-_BODY_DEPTH = 0.24  # m between the centres of two people who pass sideways
+# Speed. These were fitted, together, to the flows and densities in docs/verification.md.
+_LANE = 0.245  # m; times the time gap, the m² of floor that each m/s needs
+_OPEN_HEADWAY = 0.25  # share of the time gap that is kept where one could step aside
+_FILE, _ROOMY = 1.9, 2.55  # widths of a passage, in bodies, between which that comes about
+_HEADWAY_CAUTION = 0.2
+_STAIR_GAP = 0.53  # the time gap on a flight is this over the pace, so flow follows speed
+_COMFORT = 0.025  # m more between those who stand calmly
+_TREADS = 1.9  # that each person on a flight keeps to themselves
+_PRESSED_GAP, _PRESSED_HEADWAY = 0.36, 0.24  # shares that the eager give up to those behind
+_PRESSED_WITHIN = 1.2  # m between centres
+_WARINESS = 0.3  # share of their speed that people lose among those who go another way
+_SLIPPING = 0.6  # share of their floor that is spare for slipping through such people
+_CREEP, _CREEPS_FOR = 0.03, 30.0  # m/s at which a packed crowd shuffles on; s until it stands
+
 _LOOK_AHEAD = 1.4  # m of gap within which people react to oncoming and standing ones
 _FARTHEST = 2.0  # m of gap beyond which nobody slows down early
-_PATIENCE = 6.0  # s without progress, after which passing sideways is plainly not enough
 _YIELD_TIME = 0.12  # s in which an intrusion into someone's space is undone
 _SIDESTEP_SPEED = 0.5  # m/s
-_SHUFFLE = 0.1  # m over which the gap is rounded off at zero, so that a packed queue creeps on
+_SHUFFLE = 0.1  # m over which the gap is rounded off at zero
+_MUCH_FASTER = 1.5  # times one's own speed
 _TWO_ABREAST, _MERGING = 1.05, 1.2  # m of door; m before it
 _WALL_TURN = 0.1  # m from touching a wall, within which people turn along it
 
@@ -61,7 +94,7 @@ class Constants(NamedTuple):
 
 
 class Velocity(MovementModel):
-    """People keep a time gap to whoever is ahead, give way, and pass oncoming people."""
+    """People walk as fast as the floor ahead of them allows, give way, and pass oncoming people."""
 
     dt: TimeStep = 0.05
     avoidance: Annotated[Number, Field(ge=0, le=10)] = 1.0
@@ -69,11 +102,11 @@ class Velocity(MovementModel):
     personal_space: Annotated[Number, Field(ge=0.01, le=0.3)] = 0.04
     squeeze_time: Annotated[Seconds, Field(ge=0.1, le=10)] = 1.0
     caution: Annotated[Number, Field(ge=0.01, le=1)] = 0.6
-    """How early people slow down: by this share of the gap that their free speed needs."""
+    """How early people slow down as the crowd ahead thickens."""
     path_width: Annotated[Number, Field(ge=0.5, le=2)] = 1.25
     """Half the width of one's path, in sums of two radii."""
     path_edge: Annotated[Number, Field(ge=0.05, le=1)] = 0.45
-    """The share of it over which someone counts ever less, so flow grows smoothly with width."""
+    """The share of it over which someone counts ever less."""
     skin, specific_flow = 0.7, 1.25
 
     def constants(self, navigator: Navigator) -> Constants:
@@ -82,20 +115,25 @@ class Velocity(MovementModel):
     def reach(self, people: Array) -> Reach:
         touch, speed = people["radius"] + people["radius"].max(), people["desired_speed"]
         needed = speed * people["time_gap"]
-        gap = np.clip(needed * (1 + self.caution), _LOOK_AHEAD, np.maximum(needed, _FARTHEST))
+        gap = np.clip(needed * (1 + _HEADWAY_CAUTION), _LOOK_AHEAD, np.maximum(needed, _FARTHEST))
+        near = touch + np.maximum(self.personal_space, 2 * speed * self.dt)
         return Reach(
-            others=touch + np.maximum(self.personal_space, 2 * speed * self.dt),
+            others=np.maximum(near, _PRESSED_WITHIN * (people["eagerness"] > 0)),
             walls=people["radius"] + np.maximum(_WALL_TURN, speed * self.dt),
-            ahead=touch + self.personal_space + gap + 0.2,
+            ahead=np.maximum(touch + self.personal_space + gap, AHEAD) + 0.2,
         )
 
 
 class _Surroundings(NamedTuple):
-    """What a person's neighbours add up to."""
+    """What a person's neighbours add up to. Strangers are those who are not in their stream."""
 
     turn: float  # to the left, as the tangent of an angle
     leader_gap: float  # m, the less for someone at the edge of the path
     stranger_gap: float
+    stranger_distance: float  # m between centres, of those who walk or have fallen
+    leaders: float  # the sum of their weights in the stretch ahead
+    strangers: float
+    pressure: float  # how much more closely they are followed than they follow
     sidestep: float  # to the left
     retreat_x: float  # m/s
     retreat_y: float
@@ -109,23 +147,72 @@ def _walk(
     person = people[index]
     if person.heading_x * person.way_x + person.heading_y * person.way_y <= 0.0:
         person.heading_x, person.heading_y = person.way_x, person.way_y
-    around, walls = (
-        _survey(model, person, people, lists, thread, _single_file(person, site), dt),
-        walls_of(person, lists),
-    )
+    around = _survey(model, person, people, lists, thread, _single_file(person, site), dt)
+    walls = walls_of(person, lists)
     vx, vy, queue_speed = around.retreat_x, around.retreat_y, 0.0
     if person.free_speed > 0.0:
-        queue_speed = _speed_for(around.leader_gap, person, model.caution)
-        speed = min(queue_speed, around.stranger_gap / (0.5 * person.time_gap))
+        queue_speed, speed = _speeds(model, person, around, site)
         sidestep = _SIDESTEP_SPEED * _clamp(around.sidestep, -1.0, 1.0)
         vx += speed * person.heading_x - sidestep * person.way_y
         vy += speed * person.heading_y + sidestep * person.way_x
         _steer(model, person, around.turn, site, walls, dt)
+        if waits_still(person, around.stranger_gap, around.stranger_distance):
+            vx = vy = queue_speed = 0.0
     if vx * person.vx + vy * person.vy < 0.0:
         # Turning back takes more than a step, or someone pressed from two sides would tremble.
         vx, vy = (vx + person.vx) / 2, (vy + person.vy) / 2
-    person.next_vx, person.next_vy = _keep_clear(person, thread, site, walls, vx, vy, dt)
-    person.next_squeeze = _squeeze(model, person, queue_speed, dt)
+    person.next_vx, person.next_vy = keep_clear(person, thread, site, walls, vx, vy, dt)
+    person.next_squeeze = next_squeeze(
+        person, site, queue_speed, around.stranger_distance, dt / model.squeeze_time
+    )
+    note_crush(person, site, around.stranger_distance, dt)
+
+
+@inlined
+def _speeds(
+    model: Constants, person: Record, around: _Surroundings, site: Site
+) -> tuple[float, float]:
+    """What their own stream allows, and what everyone does."""
+    free, time_gap = person.free_speed, person.time_gap
+    if around.leaders + around.strangers == 0.0 and around.leader_gap > 1e3:
+        return free, min(free, around.stranger_gap / (0.5 * time_gap))
+    effective = effective_width(person, site)
+    pressed = person.eagerness * _clamp(around.pressure, -1.0, 1.0)
+
+    bodies = (effective / 2 + boundary_layer(person)) / person.radius
+    openness = _clamp((bodies - _FILE) * (1.0 / (_ROOMY - _FILE)), 0.0, 1.0)
+    headway = time_gap * (1.0 - openness * (1.0 - _OPEN_HEADWAY))
+    headway *= 1.0 - _PRESSED_HEADWAY * pressed
+    caution = _clamp(_FARTHEST / (headway * free) - 1.0, 0.01, _HEADWAY_CAUTION)
+    queue_speed = _speed_for(around.leader_gap / headway, free, caution)
+
+    needed = _LANE * time_gap * (_STAIR_GAP / person.pace if person.tread > 0.0 else 1.0)
+    # In a file or two, pressing from behind gains no more than the shorter headway.
+    needed *= 1.0 - _PRESSED_GAP * pressed * share_of_open(effective)
+    width = stream_width(person, site, effective)
+    across = 2 * (person.radius + model.personal_space) + _COMFORT * (1.0 - person.eagerness)
+    standing, caution = across * max(across, _TREADS * person.tread), min(1.5 * model.caution, 1.0)
+    area = area_each(around.leaders, width)
+    creep = _CREEP * min(area / standing, 1.0) * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)
+    queue_speed = min(
+        queue_speed, max(_speed_for((area - standing) / needed, free, caution), creep)
+    )
+
+    speed = min(queue_speed, around.stranger_gap / (0.5 * time_gap))
+    if around.strangers > 0.0:
+        area = area_each(around.leaders + around.strangers, width)
+        free *= 1.0 - _WARINESS * min(1.4 * around.strangers, 1.0)
+        speed = min(
+            speed, _speed_for(max(area - standing, _SLIPPING * area) / needed, free, caution)
+        )
+    return queue_speed, speed
+
+
+@inlined
+def _speed_for(allowed: float, free_speed: float, caution: float) -> float:
+    """The lesser of two speeds, with the bend between them rounded over `caution`."""
+    share = min(allowed / free_speed, 1.0 + caution)
+    return free_speed * (share - max(share - 1.0 + caution, 0.0) ** 2 / (4.0 * caution))
 
 
 @inlined
@@ -149,28 +236,32 @@ def _survey(
     single_file: float,
     dt: float,
 ) -> _Surroundings:
-    way_x, way_y, heading_x, heading_y = (
-        person.way_x,
-        person.way_y,
-        person.heading_x,
-        person.heading_y,
-    )
+    way_x, way_y = person.way_x, person.way_y
+    heading_x, heading_y = person.heading_x, person.heading_y
     following = 1.0 / max(person.free_speed * person.time_gap, 1e-6)
-    turn = sidestep = retreat_x = retreat_y = filled(0.0)
-    leader_gap = stranger_gap = filled(1e6)
+    turn = sidestep = retreat_x = retreat_y = leaders = strangers = pressure = filled(0.0)
+    leader_gap = stranger_gap = stranger_distance = filled(1e6)
     noted = 0
     for entry in entries(person):
         other = others_at(entry, person, people, lists)
         dx, dy, touch = other.dx, other.dy, person.radius + other.radius
-        distance = most(root(dx * dx + dy * dy), 1e-9)
-        gap, per_touch, squeezed = distance - touch, 1.0 / touch, _squeezed(person, other)
-        leads, is_stranger = _relation(person, other)
+        distance, is_there = most(root(dx * dx + dy * dy), 1e-9), other.radius > 0.0
+        leads, is_stranger = relation(person, other)
+        gap, per_touch = distance - touch, 1.0 / touch
+        closest = least_distance(person, other, is_stranger)
 
-        offset = (dy * way_x - dx * way_y) * per_touch
-        closeness = clamp(2.0 - abs(offset) * (2.0 / model.path_width), 0.0, 1.0)
-        closeness = where(dx * way_x + dy * way_y > 0.0, closeness, 0.0)
+        forward, leftward = dx * way_x + dy * way_y, dy * way_x - dx * way_y
+        presence = where(is_there, weight_of(forward, leftward), 0.0)
+        leaders += where(leads, presence, 0.0)
+        if person.eagerness > 0.0:
+            near = most(1.0 - distance * (1.0 / _PRESSED_WITHIN), 0.0)
+            pressure += where(is_there & ~is_stranger, where(leads, -near, near), 0.0)
+
+        offset = leftward * per_touch
+        in_line = clamp(2.0 - abs(offset) * (2.0 / model.path_width), 0.0, 1.0)
+        in_front = where(forward > 0.0, in_line, 0.0)
         urge = clamp(1.0 - gap * following, 0.0, 1.0) * clamp(4.0 * offset, -1.0, 1.0)
-        turn -= where(leads, model.avoidance * urge * closeness, 0.0)
+        turn -= where(leads, model.avoidance * urge * in_front, 0.0)
 
         faced, aside = dx * heading_x + dy * heading_y > 0.0, abs(dy * heading_x - dx * heading_y)
         weight = _in_path(aside * per_touch * (1.0 / model.path_width), model.path_edge)
@@ -179,17 +270,25 @@ def _survey(
         free = most(free, 0.0) / weight + 0.5 * (root(free * free + _SHUFFLE**2) - abs(free))
         leader_gap = least(leader_gap, where(leads & faced & (weight > 1e-6), free, 1e6))
 
-        if count(is_stranger & (gap < _LOOK_AHEAD)):
+        overtakes = ~leads & ~is_stranger & (other.free_speed > _MUCH_FASTER * person.free_speed)
+        if count((is_stranger | overtakes) & is_there):
             side = where(offset > -0.1, 1.0, -1.0)  # those who meet head-on keep to the right
-            urge = 1.5 * clamp(1.0 - gap * (1.0 / _LOOK_AHEAD), 0.0, 1.0)
-            turn -= where(is_stranger, urge * closeness * side, 0.0)
-            blocks, free = is_stranger & faced & (aside < squeezed), most(distance - squeezed, 1e-6)
-            weight = _in_path(aside / squeezed, model.path_edge)
+            urge = clamp(1.0 - gap * (1.0 / _LOOK_AHEAD), 0.0, 1.0) * side
+            turn -= urge * where(is_stranger, 1.5 * in_front, where(overtakes, 0.5 * in_line, 0.0))
+            strangers += where(is_stranger, presence, 0.0)
+            stranger_distance = least(
+                stranger_distance, where(is_stranger & is_there & ~stands(other), distance, 1e6)
+            )
+            blocks, free = is_stranger & faced & (aside < closest), most(distance - closest, 1e-6)
+            weight = _in_path(aside / closest, model.path_edge)
             stranger_gap = least(stranger_gap, where(blocks, free / weight, 1e6))
-            sidestep -= where(blocks, side * most(1.0 - free * 2.5, 0.0), 0.0)
+            goes_first = has_right_of_way(person, other, is_stranger)
+            sidestep -= where(blocks & goes_first, side * most(1.0 - free * 2.5, 0.0), 0.0)
+            away = where(goes_first, _out_of_path(other, touch, per_touch), 0.0)
+            retreat_x, retreat_y = retreat_x - away * other.way_y, retreat_y + away * other.way_x
 
         towards_x, towards_y = dx * (1.0 / distance), dy * (1.0 / distance)
-        space = _space_owed(model, person, other, touch, squeezed, leads, is_stranger)
+        space = _space_owed(model, person, touch, closest, leads, is_stranger)
         retreat = clamp((space - distance) * (1.0 / _YIELD_TIME), 0.0, _SIDESTEP_SPEED)
         # Straight behind a leader, one is not in their way.
         behind = towards_x * other.way_x + towards_y * other.way_y
@@ -198,12 +297,16 @@ def _survey(
 
         store(thread.numbers[0], noted, towards_x)
         store(thread.numbers[1], noted, towards_y)
-        store(thread.numbers[2], noted, most(distance - squeezed, 0.0) * (0.5 / dt))
+        store(thread.numbers[2], noted, most(distance - closest, 0.0) * (0.5 / dt))
         noted += WIDTH
     return _Surroundings(
         total(turn),
         lowest(leader_gap),
         lowest(stranger_gap),
+        lowest(stranger_distance),
+        total(leaders),
+        total(strangers),
+        total(pressure),
         total(sidestep),
         total(retreat_x),
         total(retreat_y),
@@ -211,60 +314,33 @@ def _survey(
 
 
 @inlined
-def _relation(person: Record, other: Others) -> tuple[Mask, Mask]:
-    """Who goes first, and who is not in the same stream at all. The rest come after."""
-    alignment = person.way_x * other.way_x + person.way_y * other.way_y
-    on_routes = other.steering + person.steering < 0.5
-    same_target, is_aligned = on_routes & (other.target == person.target), alignment > 0.5
-    merges = on_routes & (other.goal == person.goal) & (alignment > -0.2)
-    in_stream = (
-        (same_target | is_aligned | merges) & (other.free_speed > 0.0) & (person.free_speed > 0.0)
+def _out_of_path(other: Others, touch: Lanes, per_touch: Lanes) -> Lanes:
+    """The m/s to another's left at which one steps out of the next metre of their path."""
+    before = -(other.dx * other.way_x + other.dy * other.way_y)
+    leftward = other.dx * other.way_y - other.dy * other.way_x
+    urge = clamp(1.0 + touch - before, 0.0, 1.0) * clamp(
+        3.0 - 3.0 * abs(leftward) * per_touch, 0.0, 1.0
     )
-    in_front = other.dx * (person.way_x + other.way_x) + other.dy * (person.way_y + other.way_y)
-    lead = where(is_aligned, in_front, person.to_go - other.to_go)
-    lead = where(same_target, person.potential - other.potential, lead)
-    return in_stream & ((lead > 0.0) | ((lead == 0.0) & (other.id < person.id))), ~in_stream
-
-
-@inlined
-def _squeezed(person: Record, other: Others) -> Lanes:
-    """How near two centres may come: from touching, to passing sideways, to a last resort."""
-    touch, squeeze = person.radius + other.radius, most(other.squeeze, person.squeeze)
-    depth = least(touch, _BODY_DEPTH)
-    return touch - least(squeeze, 1.0) * (touch - depth) - most(squeeze - 1.0, 0.0) * 0.9 * depth
+    return where(
+        before > -0.1, urge * where(leftward > -0.02, _SIDESTEP_SPEED, -_SIDESTEP_SPEED), 0.0
+    )
 
 
 @inlined
 def _space_owed(
-    model: Constants,
-    person: Record,
-    other: Others,
-    touch: Lanes,
-    squeezed: Lanes,
-    leads: Mask,
-    is_stranger: Mask,
+    model: Constants, person: Record, touch: Lanes, closest: Lanes, leads: Mask, is_stranger: Mask
 ) -> Lanes:
     """The distance within which a person steps away from another."""
-    full = touch + model.personal_space
     if person.state == WAITING:
-        return where(other.squeeze > 1.0, full, 0.0)
-    to_stranger = where(person.free_speed > 0.0, squeezed + model.personal_space / 2, full)
-    return where(leads, full, where(is_stranger, to_stranger, squeezed))
+        return filled(0.0)
+    full = touch + model.personal_space
+    to_stranger = where(person.free_speed > 0.0, closest + model.personal_space / 2, full)
+    return where(leads, full, where(is_stranger, to_stranger, closest))
 
 
 @inlined
 def _in_path(share_aside: Lanes, edge: float) -> Lanes:
     return clamp((1.0 - share_aside) * (1.0 / edge), 1e-9, 1.0)
-
-
-@inlined
-def _speed_for(gap: float, person: Record, caution: float) -> float:
-    per_needed = 1.0 / (person.time_gap * person.free_speed)
-    caution = _clamp(_FARTHEST * per_needed - 1.0, 0.01, caution)
-    share = min(gap * per_needed, 1.0 + caution)
-    return float(
-        person.free_speed * (share - max(share - 1.0 + caution, 0.0) ** 2 / (4.0 * caution))
-    )
 
 
 @inlined
@@ -279,78 +355,13 @@ def _steer(
         if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
             distance, away_x, away_y = away_from(wall, person.x, person.y)
             towards = max(-(x * away_x + y * away_y), 0.0)
-            towards *= _clamp(1.0 - (distance - _wall_distance(person)) / _WALL_TURN, 0.0, 0.9)
+            towards *= _clamp(1.0 - (distance - wall_distance(person)) / _WALL_TURN, 0.0, 0.9)
             x, y = x + towards * away_x, y + towards * away_y
     # A heading is used from the next step on and held through it, which is part of the lag.
     keep = math.sqrt(x * x + y * y) * max(model.turning_time - 1.5 * dt, 0.0) / dt
     x, y = _unit(x + keep * person.heading_x, y + keep * person.heading_y)
     # Processors are slow on numbers that are nearly zero.
     person.heading_x, person.heading_y = x * (abs(x) > 1e-9), y * (abs(y) > 1e-9)
-
-
-@inlined
-def _keep_clear(
-    person: Record,
-    thread: Thread,
-    site: Site,
-    walls: Array,
-    vx: float,
-    vy: float,
-    dt: float,
-) -> tuple[float, float]:
-    """Slide along people and walls, then slow down so as to use only one's half of each gap."""
-    squared = vx * vx + vy * vy
-    if squared < 1e-12:
-        return 0.0, 0.0
-    if squared > person.desired_speed**2:
-        scale = person.desired_speed / math.sqrt(squared)
-        vx, vy = scale * vx, scale * vy
-    towards_x, towards_y, allowed = thread.numbers[0], thread.numbers[1], thread.numbers[2]
-    too_fast = 0
-    for first in range(0, person.other_count, WIDTH):
-        approach = vx * load(towards_x, first) + vy * load(towards_y, first)
-        too_fast = append_chosen(thread.slots, too_fast, first, approach > load(allowed, first))
-    if not too_fast and not len(walls):
-        return vx, vy
-    for n in thread.slots[:too_fast]:
-        excess = max(vx * towards_x[n] + vy * towards_y[n] - allowed[n], 0.0)
-        vx, vy = vx - excess * towards_x[n], vy - excess * towards_y[n]
-    for slot in walls:
-        wall = site.segments[slot]
-        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
-            distance, away_x, away_y = away_from(wall, person.x, person.y)
-            spare = max(distance - _wall_distance(person), 0.0) / dt
-            excess = max(-(vx * away_x + vy * away_y) - spare, 0.0)
-            vx, vy = vx + excess * away_x, vy + excess * away_y
-    shares = filled(1.0)
-    for first in range(0, person.other_count, WIDTH):
-        approach, limit = (
-            vx * load(towards_x, first) + vy * load(towards_y, first),
-            load(allowed, first),
-        )
-        shares = least(shares, where(approach > limit + 1e-3, limit / approach, 1.0))
-    share = lowest(shares)
-    return share * vx, share * vy
-
-
-@inlined
-def _wall_distance(person: Record) -> float:
-    return float(person.radius - min(person.squeeze, 1.0) * max(person.radius - CLEARANCE, 0.0))
-
-
-@inlined
-def _squeeze(model: Constants, person: Record, queue_speed: float, dt: float) -> float:
-    """Squeeze harder while the queue would let one walk but something else does not."""
-    progress = person.vx * person.way_x + person.vy * person.way_y
-    # Jostling on the spot looks like progress from one step to the next, but not over seconds.
-    jammed = person.squeeze > 0.8 and person.idle > _PATIENCE
-    is_packed = queue_speed < 0.02 + _SHUFFLE / 2 / person.time_gap
-    if is_packed or person.held or (progress > 0.3 * queue_speed and not jammed):
-        easing = 0.01 if jammed and person.squeeze > 1.0 else 0.5
-        return float(max(person.squeeze - easing * dt / model.squeeze_time, 0.0))
-    if person.squeeze < 1.0:
-        return float(min(person.squeeze + dt / model.squeeze_time, 1.0))
-    return _clamp(person.squeeze + (0.06 if jammed else -0.3) * dt / model.squeeze_time, 1.0, 2.0)
 
 
 @inlined

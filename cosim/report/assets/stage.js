@@ -36,7 +36,8 @@ class Stage {
     const named = run.floors.filter((i) => run.levels[i].name === floorName);
     const floors = named.length ? named : run.floors;
     const box = [Infinity, Infinity, -Infinity, -Infinity];
-    for (const ring of floors.flatMap((i) => run.levels[i].rings)) {
+    const shown = run.levels.filter((level, i) => floors.includes(i) || level.serves.some((j) => floors.includes(j)));
+    for (const ring of shown.flatMap((level) => level.rings)) {
       ring.forEach((value, i) => {
         box[i % 2] = Math.min(box[i % 2], value);
         box[2 + (i % 2)] = Math.max(box[2 + (i % 2)], value);
@@ -157,6 +158,9 @@ class Stage {
 
   drawFloor(level, open, smoke, blocks) {
     this.paint(this.floorPaths[level], FLOOR_COLOUR);
+    this.run.levels.forEach((stair, i) => {
+      if (stair.serves.includes(level)) this.paint(this.floorPaths[i], null, `${OPENING_COLOURS.stair}88`);
+    });
     for (const patch of smoke.toSorted((a, b) => a.outline - b.outline)) {
       const room = this.rooms.get(patch.room);
       if (room?.level !== level || patch.extinction === null) continue;

@@ -1,0 +1,23 @@
+"""The flow that SFPE's hydraulic method allows through a door, an exit or a stair."""
+
+from dataclasses import replace
+
+from cosim.building.model import Building, Opening
+from cosim.scenario.scenario_spec import DesignFlowSpec
+
+_LEAST_WIDTH = 0.1  # m of effective width, so that what can be passed at all is never shut
+
+
+def design_flow_of(opening: Opening, figures: DesignFlowSpec) -> float:
+    """In persons per second."""
+    width = max(opening.width - 2 * figures.boundary_layer * opening.parts, _LEAST_WIDTH)
+    return width * (figures.stair * opening.ease if opening.kind == "stair" else figures.door)
+
+
+def held_to(building: Building, figures: DesignFlowSpec) -> Building:
+    """The building, with no opening's `max_flow` above its design flow."""
+    openings = [
+        replace(o, max_flow=min(design_flow_of(o, figures), o.max_flow or float("inf")))
+        for o in building.openings
+    ]
+    return replace(building, openings=openings)

@@ -1,0 +1,119 @@
+"""How much floor a person has to themselves, in the stretch that they are about to walk.
+
+People ahead count less the farther on and the farther aside they are. The floor is weighed in the
+same way, less a boundary layer along walls. So a passage carries a flow in proportion to its
+effective width, whether or not that is a whole number of files.
+"""
+
+import math
+
+from cosim.arrays import Record
+from cosim.compiled import inlined
+from cosim.crowd.state import LEAVING, NO_GATE, WALKING
+from cosim.movement.kernel.lanes import Lanes, clamp, least
+from cosim.movement.kernel.memory import Site
+from cosim.navigation.segments import is_solid
+from cosim.navigation.tiles import tile_at
+
+AHEAD = 2.2  # m
+_FULLY_ASIDE, _ASIDE = 0.7, 0.85  # m to each side
+OPEN_WIDTH = _FULLY_ASIDE + _ASIDE  # m, as it is weighed, where no wall is near
+_ABREAST = 0.3  # m behind, within which someone who goes first still counts
+_CALM_LAYER, _EAGER_LAYER = 0.2, 0.04  # m along a wall that go unused
+_FUNNEL = 0.31  # a jamb that is a metre ahead narrows the way as a wall does that is so far aside
+_JAMB_ALLOWANCE = 0.03  # m by which people pass nearer to a jamb than to a wall
+_ONE_FILE, _TWO_FILES = 0.6, 1.1  # m
+_CONTRACTION, _FILE_CONTRACTION = 0.26, 0.14  # shares by which a calm stream narrows in a doorway
+_BEFORE_DOOR, _BEYOND_EXIT = 1.5, 0.75  # m from a doorway at which that begins and ends
+
+
+@inlined
+def weight_of(forward: Lanes, aside: Lanes) -> Lanes:
+    along = clamp(least(1.0 - forward * (1.0 / AHEAD), 1.0 + forward * (1.0 / _ABREAST)), 0.0, 1.0)
+    return along * clamp((_ASIDE - abs(aside)) * (1.0 / (_ASIDE - _FULLY_ASIDE)), 0.0, 1.0)
+
+
+@inlined
+def area_each(others: float, width: float) -> float:
+    """The m² for each person, given the sum of the others' weights.
+
+    One's own half is left out when nearly alone, so that a lone walker is never slowed.
+    """
+    return AHEAD / 2 * width / max(others + min(2.0 * others, 0.5), 1e-6)
+
+
+@inlined
+def boundary_layer(person: Record) -> float:
+    return float(_CALM_LAYER + person.eagerness * (_EAGER_LAYER - _CALM_LAYER))
+
+
+@inlined
+def effective_width(person: Record, site: Site) -> float:
+    """Across their way, as it is weighed. It is measured again at each new spot."""
+    if person.state == LEAVING:
+        return OPEN_WIDTH
+    if person.width_spot != person.spot or person.spot == 0:
+        left, right = _free_sides(person, site, boundary_layer(person))
+        person.width_spot, person.effective_width = person.spot, _weighed(left) + _weighed(right)
+    return float(person.effective_width)
+
+
+@inlined
+def stream_width(person: Record, site: Site, effective: float) -> float:
+    """The width over which people stand: at least a file's, unless the gap is tighter than that."""
+    clear = effective + 2.0 * boundary_layer(person)
+    width = max(effective, min(max(1.5 * clear - 0.25, 0.3), _ONE_FILE))
+    if person.target == NO_GATE or site.gates[person.target].is_stair:
+        return width
+    if person.state == WALKING:
+        away = person.field_distance * (1.0 / _BEFORE_DOOR)
+    else:
+        away = -person.to_go * (1.0 / _BEYOND_EXIT)
+    in_doorway = min(max(2.0 - 2.0 * away, 0.0), 1.0)
+    contraction = _FILE_CONTRACTION + share_of_open(effective) * (_CONTRACTION - _FILE_CONTRACTION)
+    return float(width * (1.0 - contraction * (1.0 - person.eagerness) * in_doorway))
+
+
+@inlined
+def share_of_open(effective: float) -> float:
+    """From 0 where people pass in a file or two, to 1 in the open."""
+    return min(max((effective - _TWO_FILES) * (1.0 / (OPEN_WIDTH - _TWO_FILES)), 0.0), 1.0)
+
+
+@inlined
+def _free_sides(person: Record, site: Site, layer: float) -> tuple[float, float]:
+    """The m to each side before the boundary layer of a wall, or of a jamb that is just ahead."""
+    tiles, way_x, way_y = site.tiles, person.way_x, person.way_y
+    tile, sides = tile_at(tiles, person.x, person.y), (_ASIDE, _ASIDE)
+    for slot in tiles.segment_index[tiles.segment_start[tile] : tiles.segment_start[tile + 1]]:
+        wall = site.segments[slot]
+        if not is_solid(wall, site.passable):
+            continue
+        dx, dy = wall.x - person.x, wall.y - person.y
+        forward, aside = dx * way_x + dy * way_y, dy * way_x - dx * way_y
+        far_forward = forward + wall.length * (wall.along_x * way_x + wall.along_y * way_y)
+        far_aside = aside + wall.length * (wall.along_y * way_x - wall.along_x * way_y)
+        if forward * far_forward < 0.0:
+            met = aside + (far_aside - aside) * forward / (forward - far_forward)
+            sides = _narrowed(sides, met, abs(met) - layer)
+        if (wall.juts_at_start | wall.jamb_at_start) and forward >= 0.0:
+            sides = _narrowed(sides, aside, _past_jamb(forward, aside) - layer)
+        if wall.jamb_at_end and far_forward >= 0.0:
+            sides = _narrowed(sides, far_aside, _past_jamb(far_forward, far_aside) - layer)
+    return sides
+
+
+@inlined
+def _past_jamb(forward: float, aside: float) -> float:
+    return math.sqrt(aside * aside + (_FUNNEL * forward) ** 2) + _JAMB_ALLOWANCE
+
+
+@inlined
+def _narrowed(sides: tuple[float, float], aside: float, free: float) -> tuple[float, float]:
+    left, right = sides
+    return (min(left, free), right) if aside > 0.0 else (left, min(right, free))
+
+
+@inlined
+def _weighed(free: float) -> float:
+    return free - max(free - _FULLY_ASIDE, 0.0) ** 2 / (2.0 * (_ASIDE - _FULLY_ASIDE))

@@ -1,0 +1,150 @@
+"""Bodies in the `velocity` model: who goes first, how near two may come, and squeezing past."""
+
+import math
+
+from cosim.arrays import Array, Record
+from cosim.compiled import inlined
+from cosim.crowd.state import NO_GATE
+from cosim.movement.kernel.lanes import WIDTH, Lanes, Mask, filled, least, lowest, most, where
+from cosim.movement.kernel.memory import CLEARANCE, Site
+from cosim.movement.kernel.threads import Thread
+from cosim.movement.kernel.vector_memory import Others, append_chosen, load
+from cosim.navigation.segments import away_from, is_nearest_part, is_solid
+
+_BODY_DEPTH = 0.24  # m between the centres of two people who pass sideways
+_PATIENCE = 6.0  # s without progress, after which passing sideways is plainly not enough
+_TRIES_EVERY = 30.0  # s
+_LOCKED_AFTER = 12.0  # s in which nobody has got through the gate that they head for
+_OPPOSED_WITHIN = 0.45  # m between centres
+_CRUSHED_WITHIN, _CRUSHED_FOR = 0.2, 1.0  # m between centres; s
+
+
+@inlined
+def relation(person: Record, other: Others) -> tuple[Mask, Mask]:
+    """Who goes first, and who is not in the same stream at all. The rest come after."""
+    alignment = person.way_x * other.way_x + person.way_y * other.way_y
+    on_routes = other.steering + person.steering < 0.5
+    same_target, is_aligned = on_routes & (other.target == person.target), alignment > 0.5
+    merges = on_routes & (other.goal == person.goal) & (alignment > -0.2)
+    in_stream = (
+        (same_target | is_aligned | merges) & (other.free_speed > 0.0) & (person.free_speed > 0.0)
+    )
+    in_front = other.dx * (person.way_x + other.way_x) + other.dy * (person.way_y + other.way_y)
+    lead = where(is_aligned, in_front, person.to_go - other.to_go)
+    lead = where(same_target, person.potential - other.potential, lead)
+    return in_stream & ((lead > 0.0) | ((lead == 0.0) & (other.id < person.id))), ~in_stream
+
+
+@inlined
+def stands(other: Others) -> Mask:
+    return (other.free_speed == 0.0) & (other.fallen == 0.0)
+
+
+@inlined
+def waits_still(person: Record, stranger_gap: float, stranger_distance: float) -> bool:
+    """Whoever cannot get past someone who stands gives up, and tries again now and then."""
+    is_barred = stranger_gap < 0.1 and stranger_distance > 2 * _OPPOSED_WITHIN
+    return bool(is_barred and person.idle % _TRIES_EVERY > _PATIENCE)
+
+
+@inlined
+def has_right_of_way(person: Record, other: Others, is_stranger: Mask) -> Mask:
+    """Of two streams, whoever is nearer to their exit. Those who stand let the blocked by."""
+    walks = is_stranger & (other.free_speed > 0.0)
+    if person.free_speed == 0.0:
+        return walks & (other.squeeze > 0.99)
+    return walks & (other.to_go < person.to_go)
+
+
+@inlined
+def least_distance(person: Record, other: Others, is_stranger: Mask) -> Lanes:
+    """How near two centres may come: from touching, to passing sideways, to a last resort.
+
+    The last resort is not for someone who will move on by themselves.
+    """
+    touch, squeeze = person.radius + other.radius, most(other.squeeze, person.squeeze)
+    depth = least(touch, _BODY_DEPTH)
+    resort = where(is_stranger & ~stands(other) & (person.free_speed > 0.0), most(squeeze - 1.0, 0.0), 0.0)
+    return touch - least(squeeze, 1.0) * (touch - depth) - resort * 0.9 * depth
+
+
+@inlined
+def keep_clear(
+    person: Record,
+    thread: Thread,
+    site: Site,
+    walls: Array,
+    vx: float,
+    vy: float,
+    dt: float,
+) -> tuple[float, float]:
+    """Slide along people and walls, then slow down so as to use only one's half of each gap."""
+    squared = vx * vx + vy * vy
+    if squared < 1e-12:
+        return 0.0, 0.0
+    if squared > person.desired_speed**2:
+        scale = person.desired_speed / math.sqrt(squared)
+        vx, vy = scale * vx, scale * vy
+    towards_x, towards_y, allowed = thread.numbers[0], thread.numbers[1], thread.numbers[2]
+    too_fast = 0
+    for first in range(0, person.other_count, WIDTH):
+        approach = vx * load(towards_x, first) + vy * load(towards_y, first)
+        too_fast = append_chosen(thread.slots, too_fast, first, approach > load(allowed, first))
+    if not too_fast and not len(walls):
+        return vx, vy
+    for n in thread.slots[:too_fast]:
+        excess = max(vx * towards_x[n] + vy * towards_y[n] - allowed[n], 0.0)
+        vx, vy = vx - excess * towards_x[n], vy - excess * towards_y[n]
+    for slot in walls:
+        wall = site.segments[slot]
+        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
+            distance, away_x, away_y = away_from(wall, person.x, person.y)
+            spare = max(distance - wall_distance(person), 0.0) / dt
+            excess = max(-(vx * away_x + vy * away_y) - spare, 0.0)
+            vx, vy = vx + excess * away_x, vy + excess * away_y
+    shares = filled(1.0)
+    for first in range(0, person.other_count, WIDTH):
+        approach, limit = (
+            vx * load(towards_x, first) + vy * load(towards_y, first),
+            load(allowed, first),
+        )
+        shares = least(shares, where(approach > limit + 1e-3, limit / approach, 1.0))
+    share = lowest(shares)
+    return share * vx, share * vy
+
+
+@inlined
+def wall_distance(person: Record) -> float:
+    return float(person.radius - min(person.squeeze, 1.0) * max(person.radius - CLEARANCE, 0.0))
+
+
+@inlined
+def next_squeeze(
+    person: Record, site: Site, queue_speed: float, stranger_distance: float, change: float
+) -> float:
+    """Squeeze harder while the queue would let one walk but something else does not."""
+    progress = person.vx * person.way_x + person.vy * person.way_y
+    # Jostling on the spot looks like progress from one step to the next, but not over seconds.
+    is_stuck = person.squeeze > 0.8 and person.idle > _PATIENCE
+    is_locked = is_stuck and stranger_distance < _OPPOSED_WITHIN
+    if is_locked and person.target != NO_GATE:
+        now = person.progress_time + person.idle
+        is_locked = now - site.traffic[person.target].passed_at > _LOCKED_AFTER
+    is_packed = queue_speed < 0.02 + 0.05 / person.time_gap
+    if is_packed or person.held or (progress > 0.3 * queue_speed and not is_stuck):
+        easing = 0.01 if is_locked and person.squeeze > 1.0 else 0.5
+        return float(max(person.squeeze - easing * change, 0.0))
+    if person.squeeze < 1.0:
+        return float(min(person.squeeze + change, 1.0))
+    return float(min(max(person.squeeze + (0.06 if is_locked else -0.3) * change, 1.0), 2.0))
+
+
+@inlined
+def note_crush(person: Record, site: Site, stranger_distance: float, dt: float) -> None:
+    """Remember where the last resort kept two bodies inside each other, for the run to warn of."""
+    if person.squeeze > 1.0 and stranger_distance < _CRUSHED_WITHIN:
+        person.kept += dt
+        if person.kept > _CRUSHED_FOR:
+            person.crushed_in = site.fields.cell_room[person.cell]
+    else:
+        person.kept = 0.0

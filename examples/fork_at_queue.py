@@ -4,7 +4,7 @@ import cosim
 
 sim = cosim.Simulation(cosim.load("office-fire", {"policy": "nearest"}))
 sim.run(until=sim.view.on("close", "east"))
-sim.run(until=sim.view.when(queue="lobby-door", above=10, held_for=2))
+sim.run(until=sim.view.when(queue="training-door", above=10, held_for=2))
 print(f"A queue has formed at {sim.now:g} s")
 
 reopened, guided = sim.fork(), sim.fork()

@@ -1,6 +1,6 @@
 format: 1
 name: Flow down a stair
-# Run at widths from 1.2 to 2.4 m. Passes if each flow is within 15% of the SFPE Handbook's.
+# Run at widths from 0.9 to 2.4 m. Passes if each flow is within 12% of the SFPE Handbook's.
 building:
   floors:
     high:

@@ -38,7 +38,7 @@ PERSON = np.dtype(
         ("potential", "f4"),  # lower for whoever is farther on in the queue for a target
         ("squeeze", "f4"),  # how hard they press past whatever blocks them
         ("target", "i4"),  # the gate that they head for
-        ("id", "i4"),
+        ("onward", "i4"),  # and the one after it
         ("steering", "f4"),  # the weight, from 0 to 1, of a direction that a policy gives
         ("fallen", "f4"),  # 1 for someone who lies on the floor, and is otherwise WAITING
         ("x", "f8"),
@@ -53,7 +53,7 @@ PERSON = np.dtype(
         ("time_gap", "f4"),
         ("eagerness", "f4"),  # 0 for the calm, 1 for those who press on
         ("pace", "f4"),  # the share of their level speed that the ground underfoot allows
-        ("tread", "f4"),  # m along the slope from one step to the next; 0 on the level
+        ("way_back", "i4"),  # the gate that leads back through the last one that they passed
         ("effective_width", "f4"),  # m across their way, as it was at `width_spot`
         ("width_spot", "u4"),
         ("crushed_in", "i4"),  # the room in which they were last pressed into another, or -1
@@ -61,6 +61,7 @@ PERSON = np.dtype(
         ("company", "f4"),  # how crowded it was around them when neighbours were last listed
         ("closest", "f4"),  # m to the target when they last made progress
         ("idle", "f4"),  # s since then
+        ("id", "i4"),
         ("route", "i4"),
         ("cell", "i4"),
         ("spot", "u4"),  # the square of the sheet for which `cell` was looked up
@@ -76,6 +77,7 @@ PERSON = np.dtype(
         ("queues", "?"),  # held to under half their free speed
         ("steers_to_point", "?"),  # `steer_x` and `steer_y` are a point, not a direction
         ("has_arrived", "?"),  # in the exit area that they head for
+        ("on_flight", "?"),
         ("held", "?"),  # by a door's `max_flow`
         # Their lists, where they were when those were made, and how far they reach.
         ("wall_count", "u2"),
@@ -102,7 +104,6 @@ PERSON = np.dtype(
         ("progress_time", "f8"),
         ("start_time", "f8"),
         ("exit_time", "f8"),
-        ("padding", "u8", 1),  # to a whole number of cache lines
     ],
     align=True,
 )
@@ -159,8 +160,9 @@ class Crowd:
         # The kernel needs one record more, and would otherwise have them all copied.
         records, traits = self.make_room(count + 1)[:count], np.zeros(count, TRAITS)
         records["id"], records["state"], records["field_index"] = ids, OUTSIDE, -1
+        records["way_back"] = NO_GATE
         records["pace"], records["crushed_in"] = 1.0, -1
-        records["route"], records["target"] = NO_ROUTE, NO_GATE
+        records["route"], records["target"], records["onward"] = NO_ROUTE, NO_GATE, NO_GATE
         records["exit"] = records["goal"] = traits["assigned_exit"] = NO_EXIT
         records["exit_time"] = traits["start_time"] = traits["entry_time"] = np.nan
         traits["fall_time"] = np.nan

@@ -78,7 +78,7 @@ class Measurement(Subsystem):
 
     @classmethod
     def study_columns(cls, spec: ScenarioSpec) -> dict[str, tuple[str, ...]]:
-        columns: dict[str, tuple[str, ...]] = {"above_design_flow": ("above_design_flow",)}
+        columns: dict[str, tuple[str, ...]] = {}
         for name in spec.measure.lines:
             keys = ("count", "flow", "first", "last")
             columns |= {f"{key}:{name}": ("lines", name, key) for key in keys}

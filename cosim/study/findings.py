@@ -96,14 +96,14 @@ def _warnings(variants: list[dict[str, Any]], rows: list[Row]) -> Iterator[str]:
             f"{len(failed)} of {len(rows)} runs failed. The first, '{first['variant']}' with seed "
             f"{first['seed']}: {first['error']}"
         )
-    if fast := dict.fromkeys(f"'{row['variant']}'" for row in rows if row.get("above_design_flow")):
-        yield (
-            f"In {listed(fast)}, doors, exits or stairs passed more than design guidance allows. "
-            "For a design, give the scenario 'design_flow: true'."
-        )
     if beating := [f"'{v['name']}'" for v in variants if (v["flow_ratio"] or 1) < 0.97]:
         yield (
             f"The bound is beaten by {listed(beating)}: openings there pass more than it assumes, "
             "so the times may be too short. Give the scenario 'design_flow: true'. "
             "If such flows are meant, raise bound.specific_flow."
+        )
+    if fast := dict.fromkeys(f"'{row['variant']}'" for row in rows if row.get("above_design_flow")):
+        yield (
+            f"In {listed(fast)}, doors, exits or stairs passed more than design guidance allows. "
+            "For a design, give the scenario 'design_flow: true'."
         )

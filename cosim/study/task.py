@@ -29,6 +29,7 @@ FIGURES = (
     "time_in_smoke",
     "exit_bound",
     "flow_bound",
+    "above_design_flow",
 )
 
 _preparing = threading.Lock()

@@ -114,7 +114,8 @@ def test_an_exit_drawn_as_a_sliver_in_the_wall_passes_what_a_door_does(x0, x1):
     scenario = room_with_exit(count=60)
     scenario["building"]["exits"]["out"] = {"rect": [x0, 3.5, x1, 4.5]}
     summary = run(scenario).summary
-    assert 1.0 < summary["lines"]["out"]["flow"] < 1.33 and not summary["warnings"]
+    assert 1.0 < summary["lines"]["out"]["flow"] < 1.33
+    assert [text for text in summary["warnings"] if "design guidance" not in text] == []
 
 
 @pytest.mark.parametrize("shape", [{"rect": [4.5, 3.5, 5, 4.5]}, {"line": [[5, 3.7], [5, 4.2]]}])

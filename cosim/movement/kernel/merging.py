@@ -9,7 +9,6 @@ from cosim.arrays import Record
 from cosim.compiled import inlined
 from cosim.crowd.state import NO_GATE
 from cosim.movement.kernel.memory import Site
-from cosim.navigation.routes import NO_ROUTE
 
 _LEAD = 1.5  # persons by which one stream may be ahead of the other
 _LATELY = 1.5  # s
@@ -56,9 +55,5 @@ def take_turn(person: Record, index: int, site: Site) -> None:
 @inlined
 def _flight_beyond(person: Record, index: int, site: Site) -> int:
     """The gate by which their route leaves the landing that a gate leads onto, if it does."""
-    if person.route == NO_ROUTE or site.routes[person.route].gate != index:
-        return NO_GATE
-    then = site.routes[person.route].then
-    if then == NO_ROUTE or not site.gates[site.routes[then].gate].leaves_landing:
-        return NO_GATE
-    return int(site.routes[then].gate)
+    leads_on = index == person.target and person.onward != NO_GATE
+    return int(person.onward) if leads_on and site.gates[person.onward].leaves_landing else NO_GATE

@@ -41,7 +41,7 @@ class Others(NamedTuple):
     potential: Lanes
     squeeze: Lanes
     target: Lanes
-    id: Lanes
+    onward: Lanes
     steering: Lanes
     fallen: Lanes
 

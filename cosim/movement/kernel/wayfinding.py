@@ -104,7 +104,10 @@ def _follow_route(person: Record, site: Site, now: float, dt: float) -> None:
     short_of_cell = to_cell_x * HEADING_X[shortest] + to_cell_y * HEADING_Y[shortest]
     remaining = distance + short_of_cell
     person.potential = person.field_potential
-    person.to_go = remaining + site.routes[np.uint32(person.route)].rest
+    route = site.routes[np.uint32(person.route)]
+    person.to_go, person.onward = remaining + route.rest, NO_GATE
+    if route.then != NO_ROUTE and route.gate == person.target:
+        person.onward = site.routes[np.uint32(route.then)].gate
     if gate.is_area and remaining <= 0.0 and site.passable[person.target]:
         person.has_arrived = True
         return
@@ -118,9 +121,8 @@ def _follow_route(person: Record, site: Site, now: float, dt: float) -> None:
         length = max(math.sqrt(way_x**2 + way_y**2), 1e-9)
         way_x, way_y = way_x / length, way_y / length
     person.way_x, person.way_y = way_x, way_y
-    person.pace, person.tread = 1.0, 0.0
-    if gate.tread > 0.0 and site.fields.on_flight[person.cell]:
-        person.pace, person.tread = gate.pace, gate.tread
+    person.on_flight = gate.tread > 0.0 and site.fields.on_flight[person.cell]
+    person.pace = gate.pace if person.on_flight else 1.0
     person.free_speed = person.desired_speed * person.pace
     if remaining < person.closest - PROGRESS:
         if person.closest < np.inf:
@@ -238,7 +240,7 @@ def pass_gate(person: Record, index: int, site: Site, counters: Record, time: fl
     person.cell = (
         cell if cell != NO_CELL and site.fields.cell_room[cell] == back.room else back.anchor
     )
-    person.closest, person.spot = np.inf, 0
+    person.closest, person.spot, person.way_back = np.inf, 0, gate.reverse
     if person.route == NO_ROUTE:
         return
     on_route = person.target == site.routes[person.route].gate

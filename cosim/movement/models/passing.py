@@ -9,10 +9,12 @@ from cosim.movement.kernel.lanes import WIDTH, Lanes, Mask, filled, least, lowes
 from cosim.movement.kernel.memory import CLEARANCE, Site
 from cosim.movement.kernel.threads import Thread
 from cosim.movement.kernel.vector_memory import Others, append_chosen, load
+from cosim.navigation.routes import NO_EXIT
 from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 
 _BODY_DEPTH = 0.24  # m between the centres of two people who pass sideways
 _PATIENCE = 6.0  # s without progress, after which passing sideways is plainly not enough
+_AT_DOOR = 2.0  # m
 _TRIES_EVERY = 30.0  # s
 _LOCKED_AFTER = 12.0  # s in which nobody has got through the gate that they head for
 _OPPOSED_WITHIN = 0.45  # m between centres
@@ -20,19 +22,30 @@ _CRUSHED_WITHIN, _CRUSHED_FOR = 0.2, 1.0  # m between centres; s
 
 
 @inlined
-def relation(person: Record, other: Others) -> tuple[Mask, Mask]:
-    """Who goes first, and who is not in the same stream at all. The rest come after."""
+def relation(person: Record, other: Others) -> tuple[Mask, Mask, Mask]:
+    """Who goes first, who of them is in the same queue, and who is not in the same stream at all.
+
+    The rest come after. A queue's order follows the routes, so that it has no circles to lock in.
+    """
     alignment = person.way_x * other.way_x + person.way_y * other.way_y
     on_routes = other.steering + person.steering < 0.5
     same_target, is_aligned = on_routes & (other.target == person.target), alignment > 0.5
-    merges = on_routes & (other.goal == person.goal) & (alignment > -0.2)
+    is_beyond = on_routes & (other.target == person.onward)
+    is_before = on_routes & (other.onward == person.target)
+    same_goal = on_routes & (other.goal == person.goal) & (person.goal != NO_EXIT)
+    merges = (same_goal | is_beyond | is_before) & (alignment > -0.2)
     in_stream = (
         (same_target | is_aligned | merges) & (other.free_speed > 0.0) & (person.free_speed > 0.0)
     )
     in_front = other.dx * (person.way_x + other.way_x) + other.dy * (person.way_y + other.way_y)
-    lead = where(is_aligned, in_front, person.to_go - other.to_go)
-    lead = where(same_target, person.potential - other.potential, lead)
-    return in_stream & ((lead > 0.0) | ((lead == 0.0) & (other.id < person.id))), ~in_stream
+    along_route = where(is_beyond, 1.0, where(is_before, -1.0, person.to_go - other.to_go))
+    lead = where(
+        same_target, person.potential - other.potential, where(is_aligned, in_front, along_route)
+    )
+    wins_tie = (other.dx > 0.0) | ((other.dx == 0.0) & (other.dy > 0.0))
+    leads = in_stream & ((lead > 0.0) | ((lead == 0.0) & wins_tie))
+    queues = same_target | is_beyond | (same_goal & (along_route > 0.0)) | ~on_routes
+    return leads, leads & queues, ~in_stream
 
 
 @inlined
@@ -48,12 +61,24 @@ def waits_still(person: Record, stranger_gap: float, stranger_distance: float) -
 
 
 @inlined
-def has_right_of_way(person: Record, other: Others, is_stranger: Mask) -> Mask:
-    """Of two streams, whoever is nearer to their exit. Those who stand let the blocked by."""
+def has_right_of_way(person: Record, other: Others, is_stranger: Mask, site: Site) -> Mask:
+    """Whoever comes out of a doorway, and otherwise whoever is nearer to their exit.
+
+    Those who stand let the blocked by.
+    """
     walks = is_stranger & (other.free_speed > 0.0)
-    if person.free_speed == 0.0:
+    if person.free_speed == 0.0 or person.target == NO_GATE:
         return walks & (other.squeeze > 0.99)
-    return walks & (other.to_go < person.to_go)
+    is_nearer = other.to_go < person.to_go
+    if person.field_distance * person.pace < _AT_DOOR:
+        is_nearer |= ~(other.target == site.gates[person.target].reverse)
+    return walks & is_nearer & ~(other.target == person.way_back)
+
+
+@inlined
+def is_stuck(person: Record) -> bool:
+    """Jostling on the spot looks like progress from one step to the next, but not over seconds."""
+    return bool(person.free_speed > 0.0 and person.squeeze > 0.8 and person.idle > _PATIENCE)
 
 
 @inlined
@@ -64,7 +89,9 @@ def least_distance(person: Record, other: Others, is_stranger: Mask) -> Lanes:
     """
     touch, squeeze = person.radius + other.radius, most(other.squeeze, person.squeeze)
     depth = least(touch, _BODY_DEPTH)
-    resort = where(is_stranger & ~stands(other) & (person.free_speed > 0.0), most(squeeze - 1.0, 0.0), 0.0)
+    resort = where(
+        is_stranger & ~stands(other) & (person.free_speed > 0.0), most(squeeze - 1.0, 0.0), 0.0
+    )
     return touch - least(squeeze, 1.0) * (touch - depth) - resort * 0.9 * depth
 
 
@@ -124,14 +151,16 @@ def next_squeeze(
 ) -> float:
     """Squeeze harder while the queue would let one walk but something else does not."""
     progress = person.vx * person.way_x + person.vy * person.way_y
-    # Jostling on the spot looks like progress from one step to the next, but not over seconds.
-    is_stuck = person.squeeze > 0.8 and person.idle > _PATIENCE
-    is_locked = is_stuck and stranger_distance < _OPPOSED_WITHIN
+    is_locked = is_stuck(person) and stranger_distance < _OPPOSED_WITHIN
     if is_locked and person.target != NO_GATE:
         now = person.progress_time + person.idle
         is_locked = now - site.traffic[person.target].passed_at > _LOCKED_AFTER
-    is_packed = queue_speed < 0.02 + 0.05 / person.time_gap
-    if is_packed or person.held or (progress > 0.3 * queue_speed and not is_stuck):
+    # Those who shuffle along in their own queue often stop for someone beside them.
+    is_shuffling = (
+        queue_speed < 0.25 * person.free_speed and stranger_distance > 2 * _OPPOSED_WITHIN
+    )
+    is_packed = is_shuffling or queue_speed < 0.02 + 0.05 / person.time_gap
+    if is_packed or person.held or (progress > 0.3 * queue_speed and not is_stuck(person)):
         easing = 0.01 if is_locked and person.squeeze > 1.0 else 0.5
         return float(max(person.squeeze - easing * change, 0.0))
     if person.squeeze < 1.0:

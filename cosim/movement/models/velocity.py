@@ -46,6 +46,7 @@ from cosim.movement.models.elbow_room import (
 )
 from cosim.movement.models.passing import (
     has_right_of_way,
+    is_stuck,
     keep_clear,
     least_distance,
     next_squeeze,
@@ -147,7 +148,7 @@ def _walk(
     person = people[index]
     if person.heading_x * person.way_x + person.heading_y * person.way_y <= 0.0:
         person.heading_x, person.heading_y = person.way_x, person.way_y
-    around = _survey(model, person, people, lists, thread, _single_file(person, site), dt)
+    around = _survey(model, person, people, site, lists, thread, dt)
     walls = walls_of(person, lists)
     vx, vy, queue_speed = around.retreat_x, around.retreat_y, 0.0
     if person.free_speed > 0.0:
@@ -186,12 +187,13 @@ def _speeds(
     caution = _clamp(_FARTHEST / (headway * free) - 1.0, 0.01, _HEADWAY_CAUTION)
     queue_speed = _speed_for(around.leader_gap / headway, free, caution)
 
-    needed = _LANE * time_gap * (_STAIR_GAP / person.pace if person.tread > 0.0 else 1.0)
+    needed = _LANE * time_gap * (_STAIR_GAP / person.pace if person.on_flight else 1.0)
     # In a file or two, pressing from behind gains no more than the shorter headway.
     needed *= 1.0 - _PRESSED_GAP * pressed * share_of_open(effective)
     width = stream_width(person, site, effective)
     across = 2 * (person.radius + model.personal_space) + _COMFORT * (1.0 - person.eagerness)
-    standing, caution = across * max(across, _TREADS * person.tread), min(1.5 * model.caution, 1.0)
+    tread = site.gates[person.target].tread if person.on_flight else 0.0
+    standing, caution = across * max(across, _TREADS * tread), min(1.5 * model.caution, 1.0)
     area = area_each(around.leaders, width)
     creep = _CREEP * min(area / standing, 1.0) * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)
     queue_speed = min(
@@ -231,9 +233,9 @@ def _survey(
     model: Constants,
     person: Record,
     people: Array,
+    site: Site,
     lists: Lists,
     thread: Thread,
-    single_file: float,
     dt: float,
 ) -> _Surroundings:
     way_x, way_y = person.way_x, person.way_y
@@ -241,18 +243,18 @@ def _survey(
     following = 1.0 / max(person.free_speed * person.time_gap, 1e-6)
     turn = sidestep = retreat_x = retreat_y = leaders = strangers = pressure = filled(0.0)
     leader_gap = stranger_gap = stranger_distance = filled(1e6)
-    noted = 0
+    single_file, noted = _single_file(person, site), 0
     for entry in entries(person):
         other = others_at(entry, person, people, lists)
         dx, dy, touch = other.dx, other.dy, person.radius + other.radius
         distance, is_there = most(root(dx * dx + dy * dy), 1e-9), other.radius > 0.0
-        leads, is_stranger = relation(person, other)
+        leads, queues_ahead, is_stranger = relation(person, other)
         gap, per_touch = distance - touch, 1.0 / touch
         closest = least_distance(person, other, is_stranger)
 
         forward, leftward = dx * way_x + dy * way_y, dy * way_x - dx * way_y
         presence = where(is_there, weight_of(forward, leftward), 0.0)
-        leaders += where(leads, presence, 0.0)
+        leaders += where(queues_ahead, presence, 0.0)
         if person.eagerness > 0.0:
             near = most(1.0 - distance * (1.0 / _PRESSED_WITHIN), 0.0)
             pressure += where(is_there & ~is_stranger, where(leads, -near, near), 0.0)
@@ -282,9 +284,15 @@ def _survey(
             blocks, free = is_stranger & faced & (aside < closest), most(distance - closest, 1e-6)
             weight = _in_path(aside / closest, model.path_edge)
             stranger_gap = least(stranger_gap, where(blocks, free / weight, 1e6))
-            goes_first = has_right_of_way(person, other, is_stranger)
-            sidestep -= where(blocks & goes_first, side * most(1.0 - free * 2.5, 0.0), 0.0)
-            away = where(goes_first, _out_of_path(other, touch, per_touch), 0.0)
+            # Giving way has got nobody anywhere if they are stuck, so then each tries for a gap.
+            goes_first, insists = (
+                has_right_of_way(person, other, is_stranger, site),
+                is_stuck(person),
+            )
+            sidestep -= where(
+                blocks & (goes_first | insists), side * most(1.0 - free * 2.5, 0.0), 0.0
+            )
+            away = where(goes_first & (not insists), _out_of_path(other, touch, per_touch), 0.0)
             retreat_x, retreat_y = retreat_x - away * other.way_y, retreat_y + away * other.way_x
 
         towards_x, towards_y = dx * (1.0 / distance), dy * (1.0 / distance)

@@ -20,7 +20,7 @@ variants:
   corridor 3.06: {<<: *corridor, people.crowd.density: 3.06}
 search:
   keys:
-    people.crowd.time_gap: [0.5, 0.9]
+    people.crowd.time_gap: [0.7, 1.2]
     people.crowd.radius: {from: 0.15, to: 0.2, step: 0.005}
     movement.caution: {from: 0.1, to: 1, step: 0.05}
   match:

@@ -19,7 +19,7 @@ from cosim.building.shapes import axes_of
 from cosim.errors import InputError
 
 _SHORTEST_RUN = 0.3  # m
-_THINNEST_WELL = 0.1  # m between two flights on the sheet
+_THINNEST_WELL = 0.1  # m between two flights
 _LONGEST_TAPER = 0.5  # m over which a wide end narrows to its flight
 
 
@@ -153,7 +153,9 @@ def _course(ends: Array, width: float, flights: int, run: float) -> _Course:
     elif count % 2 == 0:
         runs = np.full(count, run / count)
         runs[[0, -1]] += onward / 2, -onward / 2
-        course = _Course(runs.tolist(), [2 * side] * (count - 1), abs(leftward) - width)
+        course = _Course(
+            runs.tolist(), [2 * side] * (count - 1), max(abs(leftward) - width, _THINNEST_WELL)
+        )
     else:
         cause = f"{flights} flights cannot lead back to the side that they start from"
         raise InputError(cause, "Give 3, or an even number.", key=("flights",))

@@ -34,6 +34,7 @@ GATE = np.dtype(
         ("clear_to", "f8"),
         ("pace", "f8"),  # share of the level speed at which people walk towards it
         ("tread", "f8"),  # m along the slope from one step to the next, on a stair
+        ("ease", "f8"),  # of its steps
         ("interval", "f8"),  # least time between two people
         ("run_out", "f8"),  # m that people walk on beyond an exit, still in the way of others
         ("opening", "i4"),
@@ -203,7 +204,7 @@ def _gate_table(building: Building) -> Array:
         row["pace"], row["at_foot"] = 1.0, gate.at_foot
         if stairway := level.stairway:
             row["pace"] = stairway.pace_down if gate.at_foot else stairway.pace_up
-            row["tread"] = stairway.tread
+            row["tread"], row["ease"] = stairway.tread, opening.ease
     return table
 
 

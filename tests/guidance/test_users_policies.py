@@ -193,7 +193,6 @@ def test_the_phased_tower_starts_with_the_fires_storey():
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="phases gain only 2%; see docs/verification.md")
 def test_phases_clear_the_fires_storey_sooner_than_one_alarm_for_all():
     phased, at_once = (
         run(cosim.load("tower-phased", o)).summary for o in ({}, {"events.1.alarm": True})

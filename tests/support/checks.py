@@ -95,3 +95,12 @@ def steady_flow(times):
     times = np.sort(times)
     first, last = int(0.1 * len(times)), int(0.9 * len(times))
     return (last - first) / (times[last] - times[first])
+
+
+def longest_overlap(tracks, within=0.2):
+    """The most seconds in all for which one pair was that close."""
+    floors = tracks["floor"].astype("category").cat.codes
+    points = np.column_stack([tracks["x"], tracks["y"], 10.0 * tracks["frame"], 10.0 * floors])
+    pairs = tracks["id"].to_numpy()[KDTree(points).query_pairs(within, output_type="ndarray")]
+    frames = np.unique(np.sort(pairs, axis=1), axis=0, return_counts=True)[1].max(initial=0)
+    return frames * tracks["time"].max() / tracks["frame"].max()

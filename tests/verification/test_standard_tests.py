@@ -9,7 +9,16 @@ import pytest
 import cosim
 from cosim.verification.suite import TESTS, verify
 
-LONG = {"rimea-4", "rimea-8", "rimea-15", "lab-width"}
+LONG = {
+    "rimea-4",
+    "rimea-8",
+    "rimea-15",
+    "lab-width",
+    "lab-bottlenecks",
+    "lab-counterflow",
+    "drill-office",
+    "imo-8",
+}
 
 
 @pytest.mark.parametrize(
@@ -52,3 +61,10 @@ def test_the_entrance_from_the_measured_start_positions(shared):
     lines = [cosim.Simulation(scenario, seed=s).run().summary["lines"]["mouth"] for s in range(5)]
     assert np.mean([line["flow"] for line in lines]) == pytest.approx(1.16, rel=0.1)
     assert np.mean([line["last"] for line in lines]) == pytest.approx(65.0, rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_office_drill_from_the_observed_times(shared):
+    scenario = cosim.load(shared / "measurements" / "cases" / "vtt-office.yaml")
+    runs = [cosim.Simulation(scenario, seed=seed).run() for seed in (1, 2, 3)]
+    assert 301 <= np.mean([np.sort(run.people["exit_time"])[249] for run in runs]) <= 331

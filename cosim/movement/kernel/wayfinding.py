@@ -30,6 +30,7 @@ def orient(person: Record, site: Site, now: float, dt: float) -> None:
     if person.state == WAITING and now >= person.start_time - 1e-9:
         person.state, person.progress_time, person.fallen = WALKING, now, 0.0
     person.way_x = person.way_y = person.free_speed = 0.0
+    person.on_flight = False
     if person.state == LEAVING:
         _walk_on(person, site, now)
     elif person.state == WALKING and person.target != NO_GATE:

@@ -65,7 +65,7 @@ _LANE = 0.245  # m; times the time gap, the m² of floor that each m/s needs
 _OPEN_HEADWAY = 0.25  # share of the time gap that is kept where one could step aside
 _FILE, _ROOMY = 1.9, 2.55  # widths of a passage, in bodies, between which that comes about
 _HEADWAY_CAUTION = 0.2
-_STAIR_GAP = 0.53  # the time gap on a flight is this over the pace, so flow follows speed
+_STAIR_GAP = 0.545  # times the time gap, over a flight's pace and ease, so that flow follows them
 _COMFORT = 0.025  # m more between those who stand calmly
 _TREADS = 1.9  # that each person on a flight keeps to themselves
 _PRESSED_GAP, _PRESSED_HEADWAY = 0.36, 0.24  # shares that the eager give up to those behind
@@ -187,12 +187,14 @@ def _speeds(
     caution = _clamp(_FARTHEST / (headway * free) - 1.0, 0.01, _HEADWAY_CAUTION)
     queue_speed = _speed_for(around.leader_gap / headway, free, caution)
 
-    needed = _LANE * time_gap * (_STAIR_GAP / person.pace if person.on_flight else 1.0)
+    needed, tread = _LANE * time_gap, 0.0
+    if person.on_flight:
+        stair = site.gates[person.target]
+        needed, tread = needed * _STAIR_GAP / (stair.pace * stair.ease), stair.tread
     # In a file or two, pressing from behind gains no more than the shorter headway.
     needed *= 1.0 - _PRESSED_GAP * pressed * share_of_open(effective)
     width = stream_width(person, site, effective)
     across = 2 * (person.radius + model.personal_space) + _COMFORT * (1.0 - person.eagerness)
-    tread = site.gates[person.target].tread if person.on_flight else 0.0
     standing, caution = across * max(across, _TREADS * tread), min(1.5 * model.caution, 1.0)
     area = area_each(around.leaders, width)
     creep = _CREEP * min(area / standing, 1.0) * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)

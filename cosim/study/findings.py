@@ -102,7 +102,8 @@ def _warnings(variants: list[dict[str, Any]], rows: list[Row]) -> Iterator[str]:
             "so the times may be too short. Give the scenario 'design_flow: true'. "
             "If such flows are meant, raise bound.specific_flow."
         )
-    if fast := dict.fromkeys(f"'{row['variant']}'" for row in rows if row.get("above_design_flow")):
+    names = [variant["name"] for variant in variants]
+    if fast := [f"'{n}'" for n in names if any(r.get("above_design_flow") for r in by_variant[n])]:
         yield (
             f"In {listed(fast)}, doors, exits or stairs passed more than design guidance allows. "
             "For a design, give the scenario 'design_flow: true'."

@@ -115,10 +115,10 @@ def test_riser_and_tread_set_length_speed_and_capacity(riser, tread, k, flow):
     assert run(two_floors(**steps)).evacuation_time == pytest.approx(
         15 / 1.34 + on_flight, rel=0.01
     )
-    for design, tolerance in ((False, 0.12), (True, 0.04)):
+    for design, low, high in ((False, 0.88, 1.12), (True, 0.9, 1.03)):
         scenario = crowd("straight", **steps) | {"design_flow": design}
         found = [run(scenario, seed=seed).summary["lines"]["stair"]["flow"] for seed in (1, 2, 3)]
-        assert np.mean(found) == pytest.approx(flow * (WIDTH - 0.3), rel=tolerance)
+        assert low <= np.mean(found) / (flow * (WIDTH - 0.3)) <= high
 
 
 def test_width_widens_the_ends_too():

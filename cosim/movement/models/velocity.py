@@ -111,7 +111,9 @@ class Velocity(MovementModel):
     skin, specific_flow = 0.7, 1.25
 
     def constants(self, navigator: Navigator) -> Constants:
-        return Constants(*(getattr(self, name) for name in Constants._fields))
+        given = Constants(*(getattr(self, name) for name in Constants._fields))
+        # The law of speed and density bends over a wider range than a headway does.
+        return given._replace(caution=1 - (1 - self.caution) ** 2.5)
 
     def reach(self, people: Array) -> Reach:
         touch, speed = people["radius"] + people["radius"].max(), people["desired_speed"]
@@ -195,7 +197,7 @@ def _speeds(
     needed *= 1.0 - _PRESSED_GAP * pressed * share_of_open(effective)
     width = stream_width(person, site, effective)
     across = 2 * (person.radius + model.personal_space) + _COMFORT * (1.0 - person.eagerness)
-    standing, caution = across * max(across, _TREADS * tread), min(1.5 * model.caution, 1.0)
+    standing, caution = across * max(across, _TREADS * tread), model.caution
     area = area_each(around.leaders, width)
     creep = _CREEP * min(area / standing, 1.0) * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)
     queue_speed = min(

@@ -276,11 +276,11 @@ def _survey(
         free = most(free, 0.0) / weight + 0.5 * (root(free * free + _SHUFFLE**2) - abs(free))
         leader_gap = least(leader_gap, where(leads & faced & (weight > 1e-6), free, 1e6))
 
-        overtakes = ~leads & ~is_stranger & (other.free_speed > _MUCH_FASTER * person.free_speed)
-        if count((is_stranger | overtakes) & is_there):
-            side = where(offset > -0.1, 1.0, -1.0)  # those who meet head-on keep to the right
-            urge = clamp(1.0 - gap * (1.0 / _LOOK_AHEAD), 0.0, 1.0) * side
-            turn -= urge * where(is_stranger, 1.5 * in_front, where(overtakes, 0.5 * in_line, 0.0))
+        side = where(offset > -0.1, 1.0, -1.0)  # those who meet head-on keep to the right
+        urge = clamp(1.0 - gap * (1.0 / _LOOK_AHEAD), 0.0, 1.0) * side
+        overtakes = ~leads & (other.free_speed > _MUCH_FASTER * person.free_speed)
+        turn -= urge * where(is_stranger, 1.5 * in_front, where(overtakes, 0.5 * in_line, 0.0))
+        if count(is_stranger & is_there):
             strangers += where(is_stranger, presence, 0.0)
             stranger_distance = least(
                 stranger_distance, where(is_stranger & is_there & ~stands(other), distance, 1e6)

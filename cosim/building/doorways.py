@@ -15,6 +15,7 @@ from cosim.building.shapes import axes_of, cut_along, rings_of
 
 _NARROWEST, _WIDEST = 0.45, 3.05  # m
 _DEEPEST_REVEAL = 0.75  # m between the two faces of one doorway
+_CLEARANCE = 0.15  # m from every wall, somewhere along a doorway
 _FURNITURE_SIZE = 4.0  # m across; a smaller island is not a wall
 _SMALLEST_ROOM = 2.0  # m²
 _THINNEST_ROOM = 0.7  # m, as twice the area over the perimeter; rows of seats are thinner
@@ -59,7 +60,14 @@ def find_doorways(walkable: Geometry, keep_off: list[Geometry]) -> list[Array]:
         if not len(avoided.query(shapely.LineString(line), "dwithin", _DEEPEST_REVEAL / 2))
         and _sides_that_widen(line, walkable) >= (1 if both_jut else 2)
     ]
-    kept = _parting_rooms(_one_for_each_doorway(lines, walkable), walkable)
+    # A line along a pane of glass, or between two, has both ends on a wall and lets nobody by.
+    roomy = walkable.buffer(-_CLEARANCE, quad_segs=2) if lines else walkable
+    shapely.prepare(roomy)
+
+    def passable(lines: list[Array]) -> list[Array]:
+        return [line for line in lines if roomy.intersects(shapely.LineString(line))]
+
+    kept = _parting_rooms(passable(_one_for_each_doorway(passable(lines), walkable)), walkable)
     return sorted(kept, key=lambda line: tuple(line.mean(axis=0).round(2)[::-1]))
 
 

@@ -95,6 +95,13 @@ def across_passages(line: Array, walkable: Geometry) -> list[Array]:
     return [chord for chord in chords if np.hypot(*(chord[1] - chord[0])) > 0.01]
 
 
+def long_axis(shape: Geometry) -> Array:
+    """The line down the middle of the least rectangle round a shape, along its length."""
+    corners = shapely.get_coordinates(shape.minimum_rotated_rectangle)
+    middles = (corners[:4] + corners[1:]) / 2
+    return np.asarray(max(middles[::2], middles[1::2], key=lambda line: axes_of(line)[2]))
+
+
 def _wall_at(end: Array, outward: Array, walls: Geometry) -> Array | None:
     """Where a line's end meets a wall: straight ahead if possible, else the nearest point."""
     point = shapely.Point(end)

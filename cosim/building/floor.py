@@ -1,5 +1,6 @@
 """One floor's keys to its walkable area, its rooms and the sides of its openings."""
 
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.building.doorways import find_doorways
-from cosim.building.fitting import HAIR, SLACK, across_passages, faces_along
+from cosim.building.fitting import HAIR, SLACK, across_passages, faces_along, long_axis
 from cosim.building.layout import Layout
 from cosim.building.openings import WIDTH_MEND, FloorOpening, Side, cut_openings
 from cosim.building.shapes import axes_of, clipped, cut_along, edges_of, outline_of, polygons_in
@@ -49,7 +50,8 @@ class Floor:
         )
         if spec.plan:
             has_doors = any(opening.kind == "door" for opening in self.openings)
-            if spec.plan.find_doors or (spec.plan.find_doors is None and not has_doors):
+            is_parted = has_doors or bool(layout.drawing.rooms)
+            if spec.plan.find_doors or (spec.plan.find_doors is None and not is_parted):
                 self._add_doorways()
         self.rooms = self._cut_into_rooms()
         self._room_tree = shapely.STRtree(list(self.rooms.values()))
@@ -95,9 +97,7 @@ class Floor:
             or sum(room.intersects(area) for room in layout.rooms.values()) > 1
         ):
             return None
-        corners = shapely.get_coordinates(box)
-        middles = (corners[:4] + corners[1:]) / 2
-        line = max(middles[::2], middles[1::2], key=lambda line: axes_of(line)[2])
+        line = long_axis(box)
         faces = faces_along(line, edges_of(layout.ground))
         return line + faces[0].side * faces[0].near * axes_of(line)[1] if len(faces) == 1 else None
 
@@ -116,6 +116,7 @@ class Floor:
 
     def _add_doorways(self) -> None:
         taken = [opening.drawn for opening in [*self.openings, *self.stair_ends.values()]]
+        taken += [self._layout.local(window) for window in self._layout.drawing.windows]
         fitted = (
             across_passages(line, self.walkable) for line in find_doorways(self.walkable, taken)
         )
@@ -139,7 +140,7 @@ class Floor:
             pieces.sort(
                 key=lambda piece: (-round(piece.area, 3), np.round(piece.bounds, 3).tolist())
             )
-            return {f"room-{number}": piece for number, piece in enumerate(pieces, 1)}
+            return self._named(pieces)
         names, outlines = list(declared), np.array(list(declared.values()))
         tree = shapely.STRtree(outlines)
         parts: dict[str, list[Geometry]] = {name: [] for name in names}
@@ -152,6 +153,20 @@ class Floor:
             mend = "Check the obstacles, and keep each side of a door within one room."
             raise InputError(cause, mend, key=(*self.key, "rooms", lost[0]))
         return {name: shapely.MultiPolygon(pieces) for name, pieces in parts.items()}
+
+    def _named(self, pieces: list[Geometry]) -> dict[str, Geometry]:
+        """A plan's pieces under the names of the room outlines round them, or else numbered."""
+        drawn = self._layout.drawing.rooms
+        names, outlines = list(drawn), [self._layout.local(room) for room in drawn.values()]
+        tree = shapely.STRtree(outlines)
+        taken = {*names, *(opening.name for opening in self.openings), *self._layout.drawing.areas}
+        numbered = (name for n in itertools.count(1) if (name := f"room-{n}") not in taken)
+        parts: dict[str, list[Geometry]] = {}
+        for piece in pieces:
+            around = tree.query(piece.representative_point(), "within")
+            inmost = min(around, key=lambda index: outlines[index].area, default=None)
+            parts.setdefault(next(numbered) if inmost is None else names[inmost], []).append(piece)
+        return {name: shapely.union_all(pieces) for name, pieces in parts.items()}
 
     def _find_line_sides(self, opening: FloorOpening) -> None:
         both_ways = [side for line in opening.crossings for side in (line, line[::-1])]

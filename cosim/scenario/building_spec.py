@@ -99,6 +99,8 @@ class LayersSpec(Spec):
     doors: Names | None = None
     exits: Names | None = None
     areas: Names | None = None
+    rooms: Names | None = None
+    windows: Names | None = None
     further_keys = tuple(_JUPEDSIM_LAYERS)
 
     @classmethod
@@ -116,6 +118,7 @@ class PlanSpec(Spec):
     units: Literal["m", "cm", "mm", "in", "ft", "degrees"] | None = None
     layers: LayersSpec = LayersSpec()
     find_doors: bool | None = None
+    level: Name | None = None
     short_forms = ("string",)
 
     @classmethod

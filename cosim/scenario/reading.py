@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -160,8 +161,12 @@ class _Reader:
         return folder / name.replace("\\", "/")
 
     def yaml(self, path: Path) -> tuple[dict[str, Any], Source]:
+        if path.suffix.lower() in (".ifc", ".ifczip", ".dwg", ".fds", ".zip", ".imdf"):
+            mend = f"Make one of it with: cosim import {shlex.quote(str(path))}"
+            raise InputError("this is not a building file", mend, place=Place(str(path)))
         if path.suffix.lower() in (".dxf", ".wkt", ".geojson"):
             mend = f"Name it in a YAML file, as in 'plan: {path.name}', and give that."
+            mend += " For an architect's drawing or an indoor map, use 'cosim import'."
             raise InputError("this is a plan, not a building", mend, place=Place(str(path)))
         text = decode(read_bytes(path, limits.YAML_BYTES), str(path), self.warnings)
         tree, source = parse(text, str(path))

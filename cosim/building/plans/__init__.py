@@ -22,5 +22,8 @@ def read_plan(spec: PlanSpec, content: bytes) -> Drawing:
     path = PurePosixPath(spec.file)
     if path.suffix.lower() not in _READERS:
         cause = f"'{path.name}' is not a kind of plan that can be read"
-        raise InputError(cause, "Save it as .dxf, .geojson or .wkt.")
+        mend = "Save it as .dxf, .geojson or .wkt, or make a building of it with 'cosim import'."
+        raise InputError(cause, mend)
+    if spec.level is not None and _READERS[path.suffix.lower()] is not read_geojson:
+        raise InputError("only a GeoJSON plan has levels", "Remove 'level'.", key=("level",))
     return _READERS[path.suffix.lower()](content, path.name, spec)

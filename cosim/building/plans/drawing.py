@@ -1,6 +1,5 @@
 """What a plan holds, whatever its format, and the check that its size makes sense."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -8,12 +7,15 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
-from cosim.building.shapes import polygons_in
+from cosim.building.fitting import HAIR
+from cosim.building.plans.systems import looks_like_degrees, metres_per_degree
+from cosim.building.shapes import point_text, polygons_in
 from cosim.errors import InputError, listed
 from cosim.scenario import limits
 from cosim.scenario.building_spec import LayersSpec
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
+WALL_ROLES = ("walls", "windows")
 
 _USUAL_LAYERS = {
     "walkable": {"walkablearea", "walkable"},
@@ -23,8 +25,9 @@ _USUAL_LAYERS = {
 }
 _WALL_THICKNESS = 0.02  # m, for a wall that is drawn as one line
 _SMALLEST_PLAN = 2.0  # m across
+_HEADROOM = 2.0  # m
 _LARGEST_UNSTATED = 200_000.0  # m²
-_WGS84_RADIUS, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 6.694_379_990_14e-3
+_SMALLEST_ROOM, _SHORTEST_PARTITION = 2.0, 1.5  # m², m
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Drawing:
     exits: dict[str, Geometry] = field(default_factory=dict)
     doors: dict[str, Geometry] = field(default_factory=dict)
     areas: dict[str, Geometry] = field(default_factory=dict)
+    rooms: dict[str, Geometry] = field(default_factory=dict)
+    windows: list[Geometry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -46,6 +51,7 @@ class Piece:
     role: str  # a key of `layers`
     shape: Geometry
     name: str | None = None
+    feature: int | None = None  # the parts of one feature share it
 
 
 def role_of(layer: str, layers: LayersSpec) -> str | None:
@@ -79,46 +85,106 @@ def require_usable(shapes: Sequence[Geometry], file: str) -> None:
         raise InputError(f"'{file}' has a coordinate that is no usable number", "Export it again.")
 
 
+def require_one_height(floors: Sequence[Geometry], file: str) -> None:
+    """Refuse outlines that lie one above another, which would be flattened into one floor."""
+    heights = [shapely.get_coordinates(floor, include_z=True)[:, 2] for floor in floors]
+    flat = shapely.make_valid(shapely.force_2d(floors))
+    for a, b in shapely.STRtree(flat).query(flat, "intersects").T:
+        if heights[a].min() - heights[b].max() >= _HEADROOM and (
+            flat[a].intersection(flat[b]).area > 0.01 * min(flat[a].area, flat[b].area)
+        ):
+            raise InputError(
+                f"'{file}' has floors above one another, at heights of {heights[b].max():g} "
+                f"and {heights[a].min():g}",
+                "Keep each level in a file of its own, or use 'cosim import'.",
+            )
+
+
 def assemble(pieces: list[Piece], metres: float | None, file: str, basis: str | None) -> Drawing:
     """Scale the pieces and sort them by role. With `metres` None they are in degrees.
 
     `basis` says where the unit came from, if the user did not state it.
     """
     shapes = np.array([piece.shape for piece in pieces])
-    corner = np.zeros(2)
-    if metres is None:
-        corner = shapely.total_bounds([p.shape for p in pieces if p.role == "walkable"])[:2]
-    scale = _metres_per_degree(corner[1]) if metres is None else metres
-    shapes = shapely.transform(shapes, lambda xy: (xy - corner) * scale)
     roles = np.array([piece.role for piece in pieces])
-    ground = shapely.union_all(shapes[roles == "walkable"])
+    is_floor = np.isin(roles, ["walkable", "rooms"])
+    corner = shapely.total_bounds(shapes[is_floor])[:2] if metres is None else np.zeros(2)
+    scale = metres_per_degree(corner[1]) if metres is None else metres
+    shapes = shapely.transform(shapes, lambda xy: (xy - corner) * scale)
+    ground = shapely.union_all(shapes[is_floor])
     if basis:
         _require_plausible(ground, file, basis)
-    walls = shapely.buffer(
-        shapely.boundary(shapes[(roles == "walls") & (shapely.area(shapes) > 0)]).tolist()
-        + shapes[(roles == "walls") & (shapely.area(shapes) == 0)].tolist(),
-        _WALL_THICKNESS / 2,
-        cap_style="square",
-        join_style="mitre",
+    lines = [s.boundary if s.area else s for s in shapes[np.isin(roles, WALL_ROLES)]]
+    walls = shapely.buffer(lines, _WALL_THICKNESS / 2, cap_style="square", join_style="mitre")
+    partitions = shapely.buffer(
+        shapely.boundary(shapes[roles == "rooms"]), HAIR, join_style="mitre"
     )
-    blocked = shapely.union_all([*shapes[roles == "obstacles"], *walls])
+    glazing = [shape for shape in shapes[roles == "windows"] if shape.area]
+    blocked = shapely.union_all([*shapes[roles == "obstacles"], *walls, *partitions, *glazing])
     drawing = Drawing(shapely.MultiPolygon(polygons_in(ground.difference(blocked))))
     if drawing.walkable.is_empty:
         raise InputError(f"obstacles cover all of '{file}'", "Check which layer holds what.")
-    for role in ("exits", "doors", "areas"):
-        named: dict[str, Geometry] = getattr(drawing, role)
-        for number, index in enumerate(np.flatnonzero(roles == role), 1):
-            name = pieces[index].name or f"{role[:-1]}-{number}"
-            if name in named:
-                raise InputError(f"'{file}' has two {role} named '{name}'", "Rename one.")
-            named[name] = shapes[index]
+    drawing.windows = list(shapes[roles == "windows"])
+    for role in ("exits", "doors", "areas", "rooms"):
+        chosen = np.flatnonzero(roles == role)
+        setattr(drawing, role, _by_name([pieces[i] for i in chosen], shapes[chosen], file))
+    drawing.warnings += _about_lost_rooms(shapes[roles == "walkable"], drawing, file)
     return drawing
+
+
+def _by_name(pieces: list[Piece], shapes: Sequence[Geometry], file: str) -> dict[str, Geometry]:
+    """A named area of several parts is one area; the parts of an opening are numbered."""
+    named: dict[str, Geometry] = {}
+    owners: dict[str, Piece] = {}
+    for number, (piece, shape) in enumerate(zip(pieces, shapes, strict=True), 1):
+        name = piece.name or f"{piece.role[:-1]}-{number}"
+        first = owners.setdefault(name, piece)
+        is_part = piece.feature is not None and piece.feature == first.feature
+        if first is piece:
+            named[name] = shape
+        elif is_part and shape.area and named[name].area:
+            named[name] = named[name].union(shape)
+        elif is_part or piece.role == "rooms":
+            free = (f"{name}-{n}" for n in range(2, len(pieces) + 2))
+            other = next(other for other in free if other not in owners)
+            named[other], owners[other] = shape, piece
+        else:
+            raise InputError(f"'{file}' has two {piece.role} named '{name}'", "Rename one.")
+    return named
+
+
+def _about_lost_rooms(outlines: Sequence[Geometry], drawing: Drawing, file: str) -> list[str]:
+    """Walkable outlines that lie edge to edge, with nothing between them, were probably rooms."""
+    rooms = [outline for outline in outlines if outline.area >= _SMALLEST_ROOM]
+    if len(rooms) < 2:
+        return []
+    floor, doors = drawing.walkable.buffer(-0.02), list(drawing.doors.values())
+    merged, seams = set(), []
+    for a, b in shapely.STRtree(rooms).query(rooms, "intersects").T:
+        if a < b and (shared := rooms[a].intersection(rooms[b])).buffer(-0.01).is_empty:
+            seam = shared.intersection(floor)
+            if seam.length >= _SHORTEST_PARTITION:
+                merged |= {a, b}
+                seams.append(seam)
+    if len(merged) < 3 and not any(shapely.dwithin(seam, doors, 0.15).any() for seam in seams):
+        return []
+    where = point_text(seams[0].representative_point().coords[0])
+    return [
+        f"{file}: {len(merged)} walkable outlines touch, as at {where}, and were merged with no "
+        "wall between them. If they are rooms, give their layer the role 'rooms'."
+    ]
 
 
 def _require_plausible(ground: Geometry, file: str, basis: str) -> None:
     x0, y0, x1, y1 = ground.bounds
     extent = max(x1 - x0, y1 - y0)
     too_small = extent < _SMALLEST_PLAN or ground.buffer(-0.25).area < 0.05 * ground.area
+    if looks_like_degrees(np.array(ground.bounds)) and not file.lower().endswith(".dxf"):
+        raise InputError(
+            f"the coordinates of '{file}' look like longitude and latitude",
+            f"If they are, write plan: {{file: {file}, units: degrees}}. "
+            "If not, state its 'units'.",
+        )
     if too_small or extent > limits.EXTENT or ground.area > _LARGEST_UNSTATED:
         raise InputError(
             f"{basis}, '{file}' measures {x1 - x0:,.5g} m by {y1 - y0:,.5g} m, which is too "
@@ -126,13 +192,3 @@ def _require_plausible(ground: Geometry, file: str, basis: str) -> None:
             f"State its 'units', as in plan: {{file: {file}, units: mm}}. "
             f"They can be {listed(METRES)}, or degrees for longitude and latitude.",
         )
-
-
-def _metres_per_degree(latitude: float) -> np.ndarray:
-    """East and north, on the plane that touches the ellipsoid there."""
-    if abs(latitude) >= 89:
-        raise InputError(f"{latitude:g} is not a usable latitude", "Check 'units'.", key=("units",))
-    flattening = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
-    east = _WGS84_RADIUS * math.cos(math.radians(latitude)) / math.sqrt(flattening)
-    north = _WGS84_RADIUS * (1 - _WGS84_ECCENTRICITY_SQUARED) / flattening**1.5
-    return np.radians([east, north])

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,25 +14,31 @@ from cosim.building.plans.drawing import (
     Piece,
     assemble,
     require_layers,
+    require_one_height,
     require_usable,
     role_of,
 )
+from cosim.building.plans.systems import code_in, units_in
 from cosim.building.shapes import require_valid
-from cosim.errors import InputError, listed
+from cosim.errors import InputError, listed, require_known
 from cosim.scenario.building_spec import OpeningSpec, PlanSpec
 from cosim.scenario.text import decode
 
 _ROLE_KEYS = ("layer", "role", "kind", "type")
 _OWN_ROLES = {"door": "doors", "doors": "doors", "wall": "walls", "walls": "walls", "area": "areas"}
-_WEB_MERCATOR = ("3857", "3785", "900913", "102100", "102113")
-_UTM = r"(326|327|258)\d\d"
+_LEVEL_KEYS = ("level", "level_id", "floor", "storey", "story")
 _FORMS = {"walkable": "Polygon", "obstacles": "Polygon", "areas": "Polygon", "doors": "LineString"}
+_FORMS["rooms"] = "Polygon"
+_Part = tuple[int, dict[str, Any], Any]
 
 
 def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
     pieces, unlabelled, skipped, present = [], [], [], set()
     parts, system = _parts(content, file)
-    for number, properties, part in parts:
+    parts = _on_one_level(parts, spec.level, file)
+    heights = []
+    for number, properties, solid in parts:
+        heights.append((part := shapely.force_2d(solid), solid))
         labels = [str(properties[key]) for key in _ROLE_KEYS if properties.get(key) is not None]
         present.update(labels)
         roles = (role_of(label, spec.layers) or _OWN_ROLES.get(label.lower()) for label in labels)
@@ -50,18 +55,19 @@ def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
             require_valid(part, ())
         name = None if properties.get("name") is None else str(properties["name"]).strip()
         if role:
-            pieces.append(Piece(role, part, name))
+            pieces.append(Piece(role, part, name, number))
         else:
             unlabelled.append((number, labels, Piece("walkable", part)))
     require_layers(spec.layers, present, file)
-    warnings = list(_about_coordinates(system, spec, file))
+    warnings: list[str] = []
+    units = units_in(code_in(system), spec.units, file, warnings)
     if options := sorted(
         {key for _, given, _ in parts for key in given} & {*OpeningSpec.model_fields}
     ):
         warnings.append(
             f"{file}: {listed(options)} of features are not read; declare such openings in YAML."
         )
-    if any(piece.role == "walkable" for piece in pieces):
+    if any(piece.role in ("walkable", "rooms") for piece in pieces):
         skipped += [number for number, _, _ in unlabelled]
     else:
         pieces += [piece for _, _, piece in unlabelled]
@@ -69,29 +75,53 @@ def read_geojson(content: bytes, file: str, spec: PlanSpec) -> Drawing:
             warnings.append(
                 f"{file}: took {listed(map(repr, unknown))} as walkable; 'layers' can change that."
             )
-    if not any(piece.role == "walkable" for piece in pieces):
+    floors = {piece.shape for piece in pieces if piece.role in ("walkable", "rooms")}
+    if not floors:
         raise InputError(f"'{file}' holds no walkable polygon", "Add a Polygon feature.")
+    require_one_height([solid for flat, solid in heights if flat in floors], file)
     if skipped:
         warnings.append(
             f"{file}: skipped features of no usable role or form: {listed(sorted(set(skipped)))}."
         )
-    drawing = assemble(
-        pieces, METRES.get(spec.units or "m"), file, None if spec.units else "in metres"
-    )
+    drawing = assemble(pieces, METRES.get(units or "m"), file, None if units else "in metres")
     drawing.warnings += warnings
     return drawing
 
 
-def _about_coordinates(system: str, spec: PlanSpec, file: str) -> Iterator[str]:
-    code = re.search(r"EPSG\D*(?:[\d.]+:)?(\d+)", system, re.IGNORECASE)
-    if code and code[1] in _WEB_MERCATOR:
-        cause = f"'{file}' is in Web Mercator, which stretches lengths"
-        raise InputError(cause, "Export it in degrees (EPSG:4326) or in a UTM zone.")
-    if code and not spec.units and not re.fullmatch(_UTM, code[1]):
-        yield f"{file}: EPSG:{code[1]} was taken to be in metres. 'units' states them."
+def levels_of(properties: dict[str, Any]) -> list[str]:
+    """The levels that a feature is on, from `1`, `0;1` or `0-2`; none if it does not say."""
+    given = [next((properties[k] for k in _LEVEL_KEYS if properties.get(k) is not None), "")]
+    levels = []
+    for value in [*given, properties.get("repeat_on") or ""]:
+        for part in value if isinstance(value, list) else re.split("[;,]", str(value)):
+            text = str(part).strip()
+            if span := re.fullmatch(r"(-?\d{1,3})-(-?\d{1,3})", text):
+                low, high = sorted(map(int, span.groups()))
+                levels += [str(level) for level in range(low, high + 1)]
+            elif re.fullmatch(r"[-+]?\d{1,6}(\.\d+)?", text):
+                levels.append(f"{float(text) + 0:g}")
+            elif text:
+                levels.append(text)
+    return list(dict.fromkeys(levels))
 
 
-def _parts(content: bytes, file: str) -> tuple[list[tuple[int, dict[str, Any], Any]], str]:
+def _on_one_level(parts: list[_Part], wanted: str | None, file: str) -> list[_Part]:
+    """Features that name no level are on every one."""
+    levels = [levels_of(properties) for _, properties, _ in parts]
+    known = list(dict.fromkeys(level for own in levels for level in own))
+    if wanted is None:
+        if not known or set(known).intersection(*filter(None, levels)):
+            return parts
+        raise InputError(
+            f"'{file}' has the levels {listed(known)}",
+            f"Choose one, as in plan: {{file: {file}, level: {known[0]}}}, or use 'cosim import'.",
+        )
+    level = next(iter(levels_of({"level": wanted})), wanted)
+    require_known(level, known, "level", ("level",))
+    return [part for part, own in zip(parts, levels, strict=True) if level in own or not own]
+
+
+def _parts(content: bytes, file: str) -> tuple[list[_Part], str]:
     """Each polygon, line or point with its feature's number and properties; and the `crs`."""
     text, number = decode(content, file, []), 0
     try:
@@ -104,7 +134,7 @@ def _parts(content: bytes, file: str) -> tuple[list[tuple[int, dict[str, Any], A
                 key.lower(): value for key, value in (feature.get("properties") or {}).items()
             }
             with np.errstate(invalid="ignore"):
-                whole = shapely.force_2d(shape_of(geometry)) if geometry else shapely.Point()
+                whole = shape_of(geometry) if geometry else shapely.Point()
             found += [
                 (number, properties, part) for part in shapely.get_parts(shapely.get_parts(whole))
             ]

@@ -29,9 +29,12 @@ class Stroke:
 
 
 def outlines_of(
-    strokes: list[Stroke], accuracy: float, file: str
+    strokes: list[Stroke], accuracy: float, file: str, fills: list[Geometry]
 ) -> tuple[list[Geometry], list[Stroke], list[Stroke]]:
-    """The outlines, the strokes that are part of none, and those that have no size."""
+    """The outlines, the strokes that are part of none, and those that have no size.
+
+    `fills` are hatched areas. They join the outlines, and take the place of those that bound them.
+    """
     outlines, lines, specks = [], [], []
     for stroke in strokes:
         points = stroke.points
@@ -46,6 +49,11 @@ def outlines_of(
             outlines.append(_mended(shapely.Polygon(points), stroke, file))
     joined, unused = _join(lines, accuracy)
     distinct: list[Geometry] = [*outlines, *joined]
+    if rings := [fill.boundary.buffer(2 * accuracy) for fill in fills if fill.interiors]:
+        rims = [outline.exterior for outline in distinct]
+        bounding = set(shapely.STRtree(rims).query(rings, "covers")[1])
+        distinct = [shape for index, shape in enumerate(distinct) if index not in bounding]
+    distinct += fills
     later, earlier = shapely.STRtree(distinct).query(distinct or [None], "intersects")
     # An outline that is drawn twice, or drawn and then hatched, counts once.
     twice = {

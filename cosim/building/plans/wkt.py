@@ -5,7 +5,15 @@ import re
 import numpy as np
 import shapely
 
-from cosim.building.plans.drawing import METRES, Drawing, Piece, assemble, require_usable
+from cosim.building.plans.drawing import (
+    METRES,
+    Drawing,
+    Piece,
+    assemble,
+    require_one_height,
+    require_usable,
+)
+from cosim.building.plans.systems import code_in, units_in
 from cosim.building.shapes import require_valid
 from cosim.errors import InputError
 from cosim.scenario import limits
@@ -16,14 +24,19 @@ _MEND = "Give one POLYGON, MULTIPOLYGON or GEOMETRYCOLLECTION."
 
 
 def read_wkt(content: bytes, file: str, spec: PlanSpec) -> Drawing:
-    text = re.sub(r"(?im)^[ \t]*(#.*$|srid=\d+;)", "", decode(content, file, [])).strip().strip('"')
+    text = re.sub(r"(?m)^[ \t]*#.*$", "", decode(content, file, [])).strip().strip('"')
+    warnings: list[str] = []
+    system = re.match(r"(?i)\s*(srid\s*=\s*\d+\s*;|<http[^>]*>)?", text)
+    assert system
+    units = units_in(code_in(system[0]), spec.units, file, warnings)
+    text = text[system.end() :]
     codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
     brackets = codes[(codes == ord("(")) | (codes == ord(")"))]
     if np.cumsum(np.where(brackets == ord("("), 1, -1)).max(initial=0) > limits.NESTING:
         raise InputError(f"'{file}' is nested more than {limits.NESTING} deep", _MEND)
     try:
         with np.errstate(invalid="ignore", over="ignore"):
-            parts = np.array([shapely.force_2d(shapely.from_wkt(text))])
+            parts = np.array([shapely.from_wkt(text)])
     except (shapely.errors.GEOSException, NotImplementedError) as error:
         raise InputError(f"'{file}' is not valid WKT ({str(error).strip()})", _MEND) from None
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
@@ -32,12 +45,13 @@ def read_wkt(content: bytes, file: str, spec: PlanSpec) -> Drawing:
     if not polygons:
         raise InputError(f"'{file}' holds no polygon", _MEND)
     require_usable(polygons, file)
+    require_one_height(polygons, file)
+    polygons = list(shapely.force_2d(polygons))
     for polygon in polygons:
         require_valid(polygon, ())
     pieces = [Piece("walkable", polygon) for polygon in polygons]
-    drawing = assemble(
-        pieces, METRES.get(spec.units or "m"), file, None if spec.units else "in metres"
-    )
+    drawing = assemble(pieces, METRES.get(units or "m"), file, None if units else "in metres")
+    drawing.warnings += warnings
     if len(polygons) < len(parts):
         drawing.warnings.append(f"{file}: skipped {len(parts) - len(polygons)} points or lines.")
     return drawing

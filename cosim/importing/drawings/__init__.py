@@ -1,0 +1,1 @@
+"""Architects' drawings, as DXF or DWG."""

@@ -1,0 +1,1 @@
+"""Indoor maps: GeoJSON with levels, OpenStreetMap and IMDF."""

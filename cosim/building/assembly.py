@@ -22,9 +22,17 @@ from cosim.scenario.building_spec import BuildingSpec, StairEndSpec, StairSpec
 _MARGIN = 6.0137  # m
 
 
-def build(spec: BuildingSpec, files: Mapping[str, bytes]) -> Building:
+class NoExit(InputError):
+    """A building that can be looked at, but not run."""
+
+
+def build(spec: BuildingSpec, files: Mapping[str, bytes], *, needs_exit: bool = True) -> Building:
     """The building that the keys describe. Errors carry keys relative to the building's."""
-    return _Assembly(spec, files).building
+    building = _Assembly(spec, files).building
+    if needs_exit and not building.exits:
+        mend = "Add one under 'exits'; 'cosim check' and 'cosim plot' show where the walls are."
+        raise NoExit("the building has no exit", mend)
+    return building
 
 
 @dataclass
@@ -62,8 +70,6 @@ class _Assembly:
             self._add_floor(name, floor)
         for name, stair in spec.stairs.items():
             self._add_stair(name, stair)
-        if not self.building.exits:
-            raise InputError("the building has no exit", "Add one under 'exits'.")
         self._check_field_area()
 
     def _check_field_area(self) -> None:

@@ -145,6 +145,35 @@ def check(file: File, seed: Seed = None, settings: Settings = None) -> None:
     check_file(file, seed, settings or [])
 
 
+@app.command("import")
+def import_(
+    sources: Annotated[
+        list[Path],
+        typer.Argument(
+            help="IFC, DXF, DWG, GeoJSON, IMDF or FDS; or a drawing for each storey.",
+            metavar="SOURCE...",
+        ),
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Default: the source's name, here.")
+    ] = None,
+    units: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="m, cm, mm, in, ft or degrees.")
+    ] = None,
+    layer: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=LAYERS", help="Replaces a guess, as in walls=A-WALL,A-COLS."),
+    ] = None,
+    height: Annotated[
+        float | None, typer.Option(metavar="METRES", help="From floor to floor. Default: 3.5.")
+    ] = None,
+) -> None:
+    """Write a building file, and a picture, from an architect's model, drawings or a map."""
+    from cosim.cli.importing import import_building
+
+    import_building(sources, out, units, layer or [], height)
+
+
 @app.command("list")
 def list_() -> None:
     """List the built-in scenarios, buildings, studies, policies, movement models and profiles."""

@@ -1,8 +1,16 @@
 """`cosim check`."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+import shapely
+
+from cosim.building.assembly import NoExit, build
+from cosim.building.fitting import THICKEST_WALL
 from cosim.building.model import Area, Building, Room
+from cosim.building.shapes import edges_of, point_text, polygons_in
 from cosim.cli.terminal import counted, overrides_of, print_table, setting_up, warn
 from cosim.engine.prepared import Prepared
 from cosim.engine.scenario import load
@@ -12,16 +20,56 @@ from cosim.events.script import PreparedEvent, Script
 from cosim.navigation.survey import survey
 from cosim.perception.signs import Signs
 from cosim.scenario.event_spec import EventSpec
-from cosim.scenario.reading import is_study, read_tree
+from cosim.scenario.reading import Reading, is_study, read, read_tree
 from cosim.study.study import Study
 
 _MOST_ROWS = 60
+_MOST_WALLS = 6
+NO_EXIT = "The building has no exit yet. Add one under 'exits', as a line in an outer wall."
 
 
 def check_file(origin: str, seed: int | None, settings: list[str]) -> None:
     if is_study(read_tree(origin, "")[0]):
         _check_study(origin, overrides_of(settings) | ({} if seed is None else {"seed": seed}))
         return
+    try:
+        _check_scenario(origin, seed, settings)
+    except NoExit:
+        building, reading = building_without_exit(origin, settings)
+        print(reading.spec.name)
+        _print_building(building)
+        print("\nOuter walls, the longest first:")
+        print_table(list(_outer_walls(building)), right=(1,))
+        if not reading.is_building:
+            raise
+        print("\nValid, but it cannot be run until it has an exit.", flush=True)
+        warn([*reading.warnings, *building.warnings, NO_EXIT])
+
+
+def building_without_exit(origin: str, settings: list[str]) -> tuple[Building, Reading]:
+    reading = read(origin, overrides_of(settings).items())
+    return build(reading.spec.building, reading.inputs.files, needs_exit=False), reading
+
+
+def _outer_walls(building: Building) -> Iterator[tuple[str, str, str]]:
+    """For each floor, some walls with no floor behind them, and an exit in the middle of each."""
+    for level in building.floors[:_MOST_WALLS]:
+        whole = level.walkable.buffer(THICKEST_WALL / 2, join_style="mitre")
+        rims = shapely.MultiLineString([part.exterior for part in polygons_in(whole)])
+        edges = edges_of(level.walkable.simplify(0.005))
+        is_outer = shapely.dwithin(shapely.points(edges.mean(axis=1)), rims, THICKEST_WALL * 0.51)
+        for edge in sorted(edges[is_outer], key=lambda edge: -math.dist(*edge))[:_MOST_WALLS]:
+            start, end = level.to_plan(edge)
+            length = math.dist(start, end)
+            line = (start + end) / 2 + np.outer([-1, 1], end - start) / max(2 * length, 2)
+            yield (
+                f"{level.name}: {point_text(start)} to {point_text(end)}",
+                f"{length:.1f} m",
+                f"an exit in its middle: {{line: {(line.round(2) + 0.0).tolist()}}}",
+            )
+
+
+def _check_scenario(origin: str, seed: int | None, settings: list[str]) -> None:
     with setting_up():
         scenario = load(origin, overrides_of(settings))
         prepared = scenario._prepared

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from cosim.building.assembly import NoExit
+from cosim.cli.checking import NO_EXIT, building_without_exit
 from cosim.cli.terminal import overrides_of, setting_up, unused_path, warn
 from cosim.engine.scenario import load
 from cosim.engine.simulation import Simulation
@@ -41,7 +43,10 @@ def plot_file(origin: str, out: Path | None, floors: list[str], settings: list[s
 
 
 def _start_figure(origin: str, floors: list[str], settings: list[str]) -> Figure:
-    scenario = load(origin, overrides_of(settings))
+    try:
+        scenario = load(origin, overrides_of(settings))
+    except NoExit:
+        return _figure_without_exit(origin, floors, settings)
     building = scenario._prepared.building
     levels = [level for name in floors for level in building.floors_named(name)]
     figure, panels = plan_figure(building, scenario.name, levels or None)
@@ -54,6 +59,21 @@ def _start_figure(origin: str, floors: list[str], settings: list[str]) -> Figure
             warn([f"People are not shown: {error}"])
     add_legend(figure, building, entries)
     warn(scenario.warnings)
+    return figure
+
+
+def _figure_without_exit(origin: str, floors: list[str], settings: list[str]) -> Figure:
+    """With a grid, from which to read an exit's coordinates."""
+    building, reading = building_without_exit(origin, settings)
+    levels = [level for name in floors for level in building.floors_named(name)]
+    figure, panels = plan_figure(building, f"{reading.spec.name}: no exit yet", levels or None)
+    for axes in panels.values():
+        axes.minorticks_on()
+        axes.grid(which="major", linewidth=0.6)
+        axes.grid(which="minor", linewidth=0.2)
+    if building.openings:
+        add_legend(figure, building, {})
+    warn([*reading.warnings, *building.warnings, NO_EXIT])
     return figure
 
 

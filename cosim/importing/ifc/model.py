@@ -47,6 +47,7 @@ class Element:
     is_external: bool | None = None
     width: float | None = None  # of a door, overall
     clear_width: float | None = None
+    lining: float | None = None  # its thickness at each side
     axis: Array | None = None  # along a door's width
     opening: Array | None = None  # the triangles of the hole that a door fills
 
@@ -180,6 +181,10 @@ def _element(product: Any, kind: str, triangles: Array, metres: float) -> Elemen
         found.width = (product.OverallWidth or 0) * metres or None
         clear = [v for k, v in facts.items() if re.fullmatch(r"(?i)clear ?(opening)? ?width", k)]
         found.clear_width = next((v * metres for v in clear if type(v) is float and v > 0), None)
+        family = element.get_type(product)
+        for group in (family and family.HasPropertySets) or ():
+            if group.is_a("IfcDoorLiningProperties") and group.LiningThickness:
+                found.lining = min(group.LiningThickness * metres, 0.1)
         if product.ObjectPlacement:
             found.axis = placement.get_local_placement(product.ObjectPlacement)[:2, 0]
     return found

@@ -1,0 +1,181 @@
+"""The text of a building file, with unique names, that loads."""
+
+import itertools
+import json
+import math
+import re
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry as Geometry
+
+from cosim.arrays import Array
+from cosim.building.assembly import build
+from cosim.building.model import Building
+from cosim.building.shapes import polygons_in
+from cosim.errors import InputError, Key
+from cosim.importing.draft import Space, Stair, Storey, one_line
+from cosim.importing.joining import Joined, Link
+from cosim.importing.shapes import area_of, filled
+from cosim.scenario.building_spec import BuildingSpec
+from cosim.scenario.values import FORMAT
+
+Keys = dict[str, Any]
+_YAML_WORDS = {"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
+
+
+class BuildingFile:
+    """The keys of a joined draft. What a building would refuse is left out, with a note."""
+
+    def __init__(self, joined: Joined, name: str) -> None:
+        self._joined = joined
+        self._taken: set[str] = set()
+        self._remarks: dict[Key, str] = {}
+        self._sources: dict[Key, Link | Stair] = {}
+        self.names: dict[Space | Storey | Link, str] = {}
+        storeys = [storey for storey in joined.draft.storeys if storey.rooms]
+        for storey in storeys:
+            self.names[storey] = self._unique(storey.name, "floor")
+        rooms = [room for storey in storeys for room in sorted(storey.rooms, key=_reading_order)]
+        for room in sorted(rooms, key=lambda room: not room.name):
+            self.names[room] = self._unique(room.name, "room")
+        floors = {self.names[storey]: self._floor(storey) for storey in storeys}
+        self.keys: Keys = {"format": FORMAT, "name": name, "floors": floors, "stairs": {}}
+        for stair, ends in joined.stairs.items():
+            key = ("stairs", self._unique(stair.name, "stair"))
+            self.keys["stairs"][key[1]] = self._stair(stair, *ends)
+            self._sources[key], self._remarks[key] = stair, stair.remark
+        self.building = self._built()
+
+    def _unique(self, wanted: str | None, kind: str) -> str:
+        name = one_line(wanted or "")
+        numbered = (f"{name or kind}-{number}" for number in itertools.count(2 if name else 1))
+        free = next(n for n in itertools.chain([name], numbered) if n and n not in self._taken)
+        self._taken.add(free)
+        return free
+
+    def _floor(self, storey: Storey) -> Keys:
+        start = ("floors", self.names[storey])
+        rooms = sorted(storey.rooms, key=lambda room: _natural(self.names[room]))
+        floor: Keys = {"elevation": _rounded(storey.elevation)}
+        floor["rooms"] = {self.names[room]: _outline(room.shape) for room in rooms}
+        floor |= {"obstacles": [], "doors": {}, "exits": {}}
+        ground = area_of(filled(room.shape) for room in rooms).buffer(0.005)
+        for obstacle in storey.obstacles:
+            for part in polygons_in(obstacle.shape.simplify(0.005)):
+                if part.area > 0.001 and part.intersection(ground).area > 0.1 * part.area:
+                    self._remarks[*start, "obstacles", len(floor["obstacles"])] = obstacle.name or ""
+                    floor["obstacles"].append(_outline(filled(part)))
+        for link in (link for link in self._joined.links if link.storey is storey):
+            passage, kind = link.passage, "exit" if link.is_exit else link.passage.kind
+            named = passage.name or ""
+            named = f"{kind} {named}" if re.fullmatch(r"\w{0,2}\d[\w.-]*", named) else named
+            name = self.names[link] = self._unique(named, kind)
+            key = (*start, "exits" if link.is_exit else "doors", name)
+            is_closed = link.is_exit and passage.is_closed_exit
+            floor[key[2]][name] = {"line": _rounded(link.line)} | (
+                {"state": "closed"} if is_closed else {}
+            )
+            sides = " to ".join(dict.fromkeys(self.names[room] for room in link.rooms))
+            width = f"{math.dist(*link.line):.2f} m"
+            self._remarks[key] = ", ".join(filter(None, [width, sides, passage.remark]))
+            self._sources[key] = link
+        return floor
+
+    def _stair(self, stair: Stair, bottom: Link, top: Link) -> Keys:
+        keys: Keys = {
+            which: {
+                "floor": self.names[end.storey],
+                "line": _rounded(end.line),
+                "room": self.names[end.rooms[0]],
+            }
+            for which, end in (("top", top), ("bottom", bottom))
+        }
+        rise = top.storey.elevation - bottom.storey.elevation
+        if stair.width:
+            keys["width"] = round(max(stair.width, 0.5), 2)
+        if stair.length:
+            keys["length"] = round(max(stair.length, rise + 0.01, 0.5), 2)
+        return keys
+
+    def _built(self) -> Building:
+        while True:
+            try:
+                return build(BuildingSpec.checked(self.keys), {}, needs_exit=False)
+            except InputError as error:
+                key = next((k for k in (error.key[:4], error.key[:2]) if k in self._sources), None)
+                if key is None:
+                    raise
+                self._leave_out(key, error.cause)
+
+    def _leave_out(self, key: Key, cause: str) -> None:
+        source, holder = self._sources.pop(key), self.keys
+        for part in key[:-1]:
+            holder = holder[str(part)]
+        del holder[str(key[-1])]
+        if isinstance(source, Stair):
+            link = self._joined.stairs.pop(source)[0]
+        else:
+            self._joined.links.remove(link := source)
+        text, name = "Doors, exits and stairs that do not fit", f"{key[-1]}: {cause}"
+        self._joined.draft.note("Left out", text, name, link.storey, link.line)
+
+    def text(self, report: list[str]) -> str:
+        # An encoding can be declared in the first two lines, so no name from a file stands there.
+        head = ["Written by 'cosim import', to be kept and edited. Lengths are in metres.", ""]
+        comments = [f"# {line}".rstrip() for line in [*head, *report]]
+        return "\n".join([*comments, "", *self._lines(self.keys, ())]) + "\n"
+
+    def _lines(self, keys: Keys | list[Keys], above: Key) -> Iterator[str]:
+        indent = "  " * len(above)
+        for name, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
+            key = (*above, name)
+            start = indent + ("-" if isinstance(name, int) else f"{_flow(name)}:")
+            remark = one_line(self._remarks.get(key, ""), 200)
+            remark = remark and f"  # {remark}"
+            if value in ({}, []):
+                continue
+            if isinstance(value, dict | list) and len(key) < (4 if key[0] == "floors" else 3):
+                yield start + remark
+                yield from self._lines(value, key)
+            elif isinstance(value, dict) and "polygon" in value:
+                corners = _flow(value).replace(", ", ",\0").replace("],\0[", "], [")
+                first, *rest = textwrap.wrap(corners, 90 - len(indent), break_on_hyphens=False)
+                rows = [f"{start} {first}", *(f"{indent}    {row}" for row in rest)]
+                yield "\n".join(rows).replace("\0", " ") + remark
+            else:
+                yield f"{start} {_flow(value)}{remark}"
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    if not isinstance(value, str):
+        return f"{value:.3f}".rstrip("0").rstrip(".")
+    is_plain = re.fullmatch(r"[^\W\d_][\w ./-]*", value) and value.lower() not in _YAML_WORDS
+    return value if is_plain else json.dumps(value, ensure_ascii=False)
+
+
+def _rounded(numbers: Array | float) -> Any:
+    return (np.round(numbers, 3) + 0.0).tolist()
+
+
+def _outline(shape: Geometry) -> Keys:
+    snapped = polygons_in(shapely.set_precision(shape, 0.001)) or [shape.envelope.buffer(0.001)]
+    shape = shapely.normalize(shapely.Polygon(max(snapped, key=shapely.area).exterior).simplify(0))
+    if shape.equals(shape.envelope):
+        return {"rect": _rounded(np.array(shape.bounds))}
+    return {"polygon": _rounded(shapely.get_coordinates(shape)[:-1])}
+
+
+def _reading_order(room: Space) -> tuple[float, float]:
+    return -round(room.shape.bounds[3]), room.shape.bounds[0]
+
+
+def _natural(name: str) -> list[str]:
+    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

@@ -46,7 +46,7 @@ def import_building(
     quoted = shlex.quote(str(out))
     print(f"  cosim check {quoted}")
     if file.building.exits:
-        print(f"  cosim run {quoted} --set people.all.density=0.1")
+        print(f"  cosim run {quoted} --set \"people={{all: {{density: 0.1}}}}\"")
 
 
 def building_from(sources: list[Path], options: Options, name: str) -> tuple[Joined, BuildingFile]:

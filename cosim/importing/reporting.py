@@ -97,14 +97,14 @@ def picture(joined: Joined, file: BuildingFile) -> Figure:
     """Each floor over the source's own lines, with the notes' numbers at their places."""
     building, safe = file.building, joined.rooms_with_a_way_out()
     storeys = [storey for storey in joined.draft.storeys if storey.rooms][:_MOST_PANELS]
-    size = np.array([np.ptp(np.reshape(f.walkable.bounds, (2, 2)), axis=0) for f in building.floors])
-    across, high = size.max(axis=0)
+    frame = np.vstack([f.to_plan(np.reshape(f.walkable.bounds, (2, 2))) for f in building.floors])
+    across, high = np.ptp(frame, axis=0)
     aspect = float(np.clip(high / across, 0.3, 1.6))
     columns = min(len(storeys), max(round(math.sqrt(len(storeys) * aspect)), 1))
     rows = math.ceil(len(storeys) / columns)
     width = min(float(np.clip(across / 3.5, 9, 22)), 48 / max(columns, rows * aspect))
     figure = Figure((width * columns, (width * aspect + 0.7) * rows + 1), layout="constrained")
-    rest = f" ({len(storeys)} of {len(size)} floors)" * (len(size) > len(storeys))
+    rest = f" ({len(storeys)} of {len(frame) // 2} floors)" * (len(frame) > 2 * len(storeys))
     figure.suptitle(file.keys["name"] + rest, parse_math=False)
     notes = _numbered(joined.draft)
     for level, storey in enumerate(storeys):
@@ -120,7 +120,9 @@ def picture(joined: Joined, file: BuildingFile) -> Figure:
                 axes.add_patch(Polygon(room.shape.exterior.coords, color=_CUT_OFF, lw=0))
         source = LineCollection(storey.backdrop, colors=_SOURCE, linewidths=0.5, zorder=2)
         axes.add_collection(source, autolim=False)
-        axes.margins(0.07)
+        axes.update_datalim(frame)
+        axes.margins(0.06)
+        axes.autoscale_view()
         for _, _, spots, number in notes:
             for spot in (s for s in spots if s.storey is storey and s.point is not None):
                 axes.annotate(

@@ -154,8 +154,8 @@ def _without_frame(entity: Any) -> Any:
     return entity
 
 
-def text_of(shown: Shown) -> tuple[str, Array] | None:
-    """A text on one line, and about where its middle is; None if it is empty or not to be seen."""
+def text_of(shown: Shown) -> tuple[str, Array, float] | None:
+    """A text on one line, about where its middle is, and its height; None if nothing shows."""
     from ezdxf.math import Vec3
 
     entity = shown.entity
@@ -178,6 +178,8 @@ def text_of(shown: Shown) -> tuple[str, Array] | None:
         offset = Vec3(share * 0.7 * height * entity.dxf.width * len(text), rise * height)
         anchor = anchor if end is None else anchor.lerp(end)
         middle = entity.ocs().to_wcs(anchor + offset.rotate_deg(entity.dxf.rotation))
-    point = shown.placed([middle])[0]
+    point, above = shown.placed([middle, middle + Vec3(0, height)])
     is_clipped = shown.window is not None and not shapely.intersects_xy(shown.window, *point)
-    return None if is_clipped or not np.isfinite(point).all() else (text, point)
+    if is_clipped or not np.abs([point, above]).max() < 1e3 * limits.COORDINATE:
+        return None
+    return text, point, float(np.hypot(*(above - point)))

@@ -25,6 +25,12 @@ _FIXED = (
 )
 
 
+def _floor_of(space: Element) -> Geometry:
+    """Without the cracks that a faulty mesh leaves."""
+    shape = shadow(space.triangles)
+    return area_of([shape, grown(grown(shape, 0.03), -0.03)])
+
+
 class Floor:
     """Made in steps, as stairs are cut out of two floors before either gets its doors."""
 
@@ -40,11 +46,12 @@ class Floor:
         )
         slabs = [slab for slab in model.all("slab") if abs(slab.top - height) <= SAME_FLOOR]
         self.slabs = area_of(shadow(slab.triangles) for slab in slabs)
-        storey.rooms = [Space(shadow(space.triangles), space.name) for space in spaces]
+        storey.rooms = [Space(_floor_of(space), space.name) for space in spaces]
         self._inside = filled(
             grown(grown(area_of([self._shell, *(r.shape for r in storey.rooms)]), 0.2), -0.2)
         )
         self._mouths: list[Geometry] = []
+        self._terraces: list[Geometry] = []
         storey.backdrop = lines_in(self.walls)
         storey.backdrop += [line for room in storey.rooms for line in lines_in(room.shape)]
         self._remove_zones()
@@ -79,6 +86,7 @@ class Floor:
         ]
         enclosed = area_of([self._inside, filled(grown(area_of([self._shell, *others]), 0.2))])
         roofs = self._overhead() if not free.is_empty else free
+        has_roofs = free.intersection(roofs).area > 0.7 * free.area
         for part in without_slivers(free):
             if part.area < 1 or not shapely.dwithin(part, ways, 0.35).any():
                 if part.area > 4 and enclosed.contains(part.representative_point()):
@@ -87,8 +95,11 @@ class Floor:
                 continue
             walled = part.exterior.intersection(grown(self._shell, 0.05)).length
             is_roofed = part.intersection(roofs).area > 0.8 * part.area
-            if part.intersection(enclosed).area > 0.9 * part.area or (
-                is_roofed and walled > 0.75 * part.exterior.length
+            doors = [door.element for door in self.doors if door.plug.dwithin(part, 0.35)]
+            is_yard = has_roofs and not is_roofed and all(door.is_external for door in doors)
+            if not is_yard and (
+                part.intersection(enclosed).area > 0.9 * part.area
+                or (is_roofed and walled > 0.75 * part.exterior.length)
             ):
                 storey.rooms.append(Space(part))
                 self._inside = self._inside.union(part)
@@ -96,7 +107,8 @@ class Floor:
                     text = "Rooms that the model has no space for, from its slabs and walls"
                     self._draft.note("Guessed", text, None, storey, part)
             else:
-                self._draft.note("Left out", "Slabs outside the walls", None, storey, part)
+                self._terraces.append(part)
+                self._draft.note("Left out", "Slabs outdoors", None, storey, part)
 
     def _overhead(self) -> Geometry:
         above = self._model.all("slab", "roof")
@@ -157,11 +169,12 @@ class Floor:
 
     def add_passages(self, is_above_ground: bool, outer_stairs: list[Geometry]) -> None:
         storey = self.storey
+        landings = [t for t in self._terraces if shapely.dwithin(t, outer_stairs, 0.5).any()]
         # Of a door that is modelled twice, the narrower is fitted.
         for door in sorted(self.doors, key=lambda door: axes_of(door.line)[2]):
             name = door.element.name if ":" not in door.element.name else None
             passage = Passage(door.line, name, may_lead_out=self._leads_out(door))
-            has_stair = shapely.dwithin(door.plug, outer_stairs, 5.0).any()
+            has_stair = shapely.dwithin(door.plug, [*outer_stairs, *landings], 1.0).any()
             passage.is_closed_exit = is_above_ground and not has_stair
             if is_above_ground and has_stair and passage.may_lead_out:
                 text = "Doors to outside stairs are exits; the time on those stairs is not counted"

@@ -1,6 +1,7 @@
 """`cosim import`."""
 
 import io
+import json
 import os
 import shlex
 import warnings
@@ -43,10 +44,11 @@ def import_building(
     _write_new(image_path := unused_path(out.with_suffix(""), ".png"), image.getvalue())
     print("\n".join(report))
     print(f"\nWrote {out} and {image_path}. Hold the picture against the source; then:")
-    quoted = shlex.quote(str(out))
-    print(f"  cosim check {quoted}")
+    print(f"  cosim check {shlex.quote(str(out))}")
     if file.building.exits:
-        print(f"  cosim run {quoted} --set \"people={{all: {{density: 0.1}}}}\"")
+        print("To run it, save a scenario such as this, and give that to 'cosim run':")
+        print(f"  building: {json.dumps(out.as_posix(), ensure_ascii=False)}")
+        print("  people: {everyone: {density: 0.1}}")
 
 
 def building_from(sources: list[Path], options: Options, name: str) -> tuple[Joined, BuildingFile]:

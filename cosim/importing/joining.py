@@ -16,6 +16,7 @@ from cosim.importing.walls import Stretch, Walls
 _THICKEST = 0.55  # m of wall that a door crosses without a recess in its rooms
 _UNEVEN = 0.08  # m that a wall's face may stray from a door's line
 _SMALLEST_ROOM = 0.4  # m²
+_FEW = 0.1  # of a floor's area
 _OUTSIDE = "outside"
 
 
@@ -66,6 +67,17 @@ class Joined:
 
     def rooms_with_a_way_out(self) -> set[Space]:
         return set(nx.node_connected_component(self.graph(), _OUTSIDE)) - {_OUTSIDE}
+
+    def few_rooms_cut_off(self) -> set[Space]:
+        """The rooms with no way out, if they are so few that the building can do without them."""
+        safe, cut_off = self.rooms_with_a_way_out(), set()
+        for storey in self.draft.storeys:
+            own = [room for room in storey.rooms if room not in safe]
+            areas = [sum(room.shape.area for room in rooms) for rooms in (own, storey.rooms)]
+            if areas[0] > _FEW * areas[1]:
+                return set()
+            cut_off.update(own)
+        return cut_off
 
     def _add_passage(self, storey: Storey, passage: Passage) -> None:
         found = [s for s in self._walls[storey].along(passage.line) if s.width >= NARROWEST]

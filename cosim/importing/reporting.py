@@ -27,11 +27,12 @@ def note_outcome(joined: Joined, file: BuildingFile) -> None:
     draft, building = joined.draft, file.building
     totals = []
     for storey in (storey for storey in draft.storeys if storey.rooms):
-        links = [link for link in joined.links if link.storey is storey]
+        rooms = {*storey.rooms} - file.set_aside
+        links = [link for link in joined.links if link.rooms[0] in rooms]
         exits = sum(link.is_exit for link in links)
         level = next(level for level in building.floors if level.name == file.names[storey])
         totals.append(
-            f"{level.name}, at {storey.elevation + 0.0:.2f} m: {_counted(len(storey.rooms), 'room')}, "
+            f"{level.name}, at {storey.elevation + 0.0:.2f} m: {_counted(len(rooms), 'room')}, "
             f"{level.walkable.area:,.0f} m², {_counted(len(links) - exits, 'door')}, "
             f"{_counted(exits, 'exit')}"
         )
@@ -52,7 +53,12 @@ def note_outcome(joined: Joined, file: BuildingFile) -> None:
     safe = joined.rooms_with_a_way_out()
     for storey in draft.storeys:
         for room in (room for room in storey.rooms if room not in safe):
-            text = "Rooms with no way out, where nobody is placed. Add their doors, or remove them"
+            text = (
+                "Rooms with no way out are written as comments, so nobody is in them. "
+                "Give doors to those that people use"
+                if file.set_aside
+                else "Rooms have no way out, so no run can put people there. Add doors or stairs"
+            )
             draft.note("To do", text, file.names[room], storey, room.shape)
 
 

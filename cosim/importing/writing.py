@@ -19,7 +19,7 @@ from cosim.building.shapes import polygons_in
 from cosim.errors import InputError, Key
 from cosim.importing.draft import Space, Stair, Storey, one_line
 from cosim.importing.joining import Joined, Link
-from cosim.importing.shapes import area_of, filled
+from cosim.importing.shapes import filled
 from cosim.scenario.building_spec import BuildingSpec
 from cosim.scenario.values import FORMAT
 
@@ -35,6 +35,9 @@ class BuildingFile:
         self._taken: set[str] = set()
         self._remarks: dict[Key, str] = {}
         self._sources: dict[Key, Link | Stair] = {}
+        self._rooms_of: dict[Key, list[Space]] = {}
+        self._commented: set[Key] = set()
+        self.set_aside: set[Space] = set()  # rooms that are written as comments
         self.names: dict[Space | Storey | Link, str] = {}
         storeys = [storey for storey in joined.draft.storeys if storey.rooms]
         for storey in storeys:
@@ -48,6 +51,7 @@ class BuildingFile:
             key = ("stairs", self._unique(stair.name, "stair"))
             self.keys["stairs"][key[1]] = self._stair(stair, *ends)
             self._sources[key], self._remarks[key] = stair, stair.remark
+            self._rooms_of[key] = [end.rooms[0] for end in ends]
         self.building = self._built()
 
     def _unique(self, wanted: str | None, kind: str) -> str:
@@ -63,11 +67,14 @@ class BuildingFile:
         floor: Keys = {"elevation": _rounded(storey.elevation)}
         floor["rooms"] = {self.names[room]: _outline(room.shape) for room in rooms}
         floor |= {"obstacles": [], "doors": {}, "exits": {}}
-        ground = area_of(filled(room.shape) for room in rooms).buffer(0.005)
+        self._rooms_of |= {(*start, "rooms", self.names[room]): [room] for room in rooms}
+        tree = shapely.STRtree([room.shape for room in rooms])
         for obstacle in storey.obstacles:
             for part in polygons_in(obstacle.shape.simplify(0.005)):
-                if part.area > 0.001 and part.intersection(ground).area > 0.1 * part.area:
-                    self._remarks[*start, "obstacles", len(floor["obstacles"])] = obstacle.name or ""
+                shares = shapely.area(shapely.intersection(part, tree.geometries[near := tree.query(part)]))
+                if around := [rooms[index] for index in near[shares > 0.001]]:
+                    place = (*start, "obstacles", len(floor["obstacles"]))
+                    self._remarks[place], self._rooms_of[place] = obstacle.name or "", around
                     floor["obstacles"].append(_outline(filled(part)))
         for link in (link for link in self._joined.links if link.storey is storey):
             passage, kind = link.passage, "exit" if link.is_exit else link.passage.kind
@@ -82,7 +89,7 @@ class BuildingFile:
             sides = " to ".join(dict.fromkeys(self.names[room] for room in link.rooms))
             width = f"{math.dist(*link.line):.2f} m"
             self._remarks[key] = ", ".join(filter(None, [width, sides, passage.remark]))
-            self._sources[key] = link
+            self._sources[key], self._rooms_of[key] = link, link.rooms
         return floor
 
     def _stair(self, stair: Stair, bottom: Link, top: Link) -> Keys:
@@ -103,13 +110,25 @@ class BuildingFile:
 
     def _built(self) -> Building:
         while True:
+            self.set_aside = self._joined.few_rooms_cut_off()
+            self._commented = {
+                key for key, rooms in self._rooms_of.items() if self.set_aside.issuperset(rooms)
+            }
             try:
-                return build(BuildingSpec.checked(self.keys), {}, needs_exit=False)
+                return build(BuildingSpec.checked(self._active(self.keys, ())), {}, needs_exit=False)
             except InputError as error:
                 key = next((k for k in (error.key[:4], error.key[:2]) if k in self._sources), None)
                 if key is None:
                     raise
                 self._leave_out(key, error.cause)
+
+    def _active(self, value: Any, key: Key) -> Any:
+        """The keys without those that are written as comments."""
+        if len(key) > 3 or not isinstance(value, dict | list):
+            return value
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        kept = {n: self._active(v, (*key, n)) for n, v in items if (*key, n) not in self._commented}
+        return kept if isinstance(value, dict) else list(kept.values())
 
     def _leave_out(self, key: Key, cause: str) -> None:
         source, holder = self._sources.pop(key), self.keys
@@ -133,21 +152,24 @@ class BuildingFile:
         indent = "  " * len(above)
         for name, value in keys.items() if isinstance(keys, dict) else enumerate(keys):
             key = (*above, name)
-            start = indent + ("-" if isinstance(name, int) else f"{_flow(name)}:")
+            start = "-" if isinstance(name, int) else f"{_flow(name)}:"
             remark = one_line(self._remarks.get(key, ""), 200)
             remark = remark and f"  # {remark}"
             if value in ({}, []):
                 continue
             if isinstance(value, dict | list) and len(key) < (4 if key[0] == "floors" else 3):
-                yield start + remark
-                yield from self._lines(value, key)
+                rows = [indent + start + remark, *self._lines(value, key)]
             elif isinstance(value, dict) and "polygon" in value:
                 corners = _flow(value).replace(", ", ",\0").replace("],\0[", "], [")
                 first, *rest = textwrap.wrap(corners, 90 - len(indent), break_on_hyphens=False)
-                rows = [f"{start} {first}", *(f"{indent}    {row}" for row in rest)]
-                yield "\n".join(rows).replace("\0", " ") + remark
+                rows = [f"{indent}{start} {first}", *(f"{indent}    {row}" for row in rest)]
+                rows = [row.replace("\0", " ") for row in [*rows[:-1], rows[-1] + remark]]
             else:
-                yield f"{start} {_flow(value)}{remark}"
+                rows = [f"{indent}{start} {_flow(value)}{remark}"]
+            is_comment = key in self._commented or self._active(value, key) in ({}, [])
+            for row in rows:
+                is_one = row.lstrip().startswith("#")
+                yield f"{indent}# {row[len(indent) :]}" if is_comment and not is_one else row
 
 
 def _flow(value: Any) -> str:

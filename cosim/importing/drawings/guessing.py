@@ -66,7 +66,7 @@ def guess_stairs(marks: Marks, roles: Roles, draft: Draft) -> None:
         return
     for own in _unknown_layers(marks).values():
         segments = segments_of(own)
-        treads = sum(f.treads * f.width for f in flights_in(segments) if f.treads <= 25)
+        treads = sum(f.treads * f.width for f in flights_in(segments) if 3 < f.treads <= 25)
         if treads > 0.5 * np.hypot(*(segments[:, 1] - segments[:, 0]).T).sum():
             _assign(own, "stairs", draft)
 

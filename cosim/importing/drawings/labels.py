@@ -55,7 +55,8 @@ def _stacked(texts: list[Text], room_at: RoomAt) -> list[Text]:
             whole, last = stacks[index]
             apart = np.abs(text.point - last.point) / max(text.height, last.height, 1e-6)
             if apart[1] < 3 and apart[0] < 6:
-                stacks[index] = whole._replace(words=f"{whole.words} {text.words}"), text
+                more = "" if text.words == last.words else f" {text.words}"
+                stacks[index] = whole._replace(words=whole.words + more), text
                 break
         else:
             stacks.append((text, text))

@@ -1,15 +1,17 @@
 """Rooms between walls. Every gap is closed, and then those that part no two rooms are opened."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
+import networkx as nx
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
-from cosim.building.shapes import axes_of, polygons_in
+from cosim.building.shapes import axes_of, edges_of, polygons_in
 from cosim.importing.drawings.gaps import Gap, gaps_in, without_crossings
-from cosim.importing.shapes import area_of, resized, without_slivers
+from cosim.importing.shapes import area_of, filled, resized, without_slivers
 
 _CRACK = 0.48  # m; narrower spaces are inside walls
 _NOOK = 1.2  # m²
@@ -34,60 +36,150 @@ class Cell:
         return float(shapely.area(self.shapes).sum())
 
 
-class Partition:
-    """The ground between walls, cut at every gap. `doors` are drawn ones, with their roles."""
+class Pieces:
+    """The ground between walls, cut at every gap and at every door that is drawn."""
 
     def __init__(self, ground: Geometry, solid: Geometry, doors: list[Gap], outside: Geometry) -> None:
-        self._free = area_of(without_slivers(ground.difference(solid), _CRACK))
-        gaps = gaps_in(self._free)
+        self.free = area_of(without_slivers(ground.difference(solid), _CRACK))
+        gaps = gaps_in(self.free)
         self.gaps = without_crossings([*(_in_its_gap(door, gaps) for door in doors), *gaps])
-        shapes = polygons_in(self._free.difference(area_of(gap.plug for gap in self.gaps)))
-        self.cells = [Cell([shape], shape.intersects(outside)) for shape in shapes]
-        self._tree = shapely.STRtree(shapes)
-        self._sides = {gap: [self._cell_at(p, 0.4) for p in gap.sides] for gap in self.gaps}
+        self.plugs = shapely.STRtree([gap.plug for gap in self.gaps])
+        self.shapes = polygons_in(self.free.difference(area_of(self.plugs.geometries)))
+        self.are_outside = shapely.intersects(self.shapes, outside)
+        self._tree = shapely.STRtree(self.shapes)
+        self._walls = shapely.STRtree(shapely.linestrings(edges_of(self.free)))
+        self.sides = {gap: [self._nearest(p, 0.4) for p in gap.sides] for gap in self.gaps}
 
-    def _cell_at(self, point: Array, reach: float) -> Cell | None:
+    def _nearest(self, point: Array, reach: float) -> int | None:
         near = self._tree.query_nearest(shapely.Point(point), reach)
-        return self.cells[near[0]] if len(near) else None
+        return int(near[0]) if len(near) else None
 
-    def cell_at(self, point: Array) -> Cell | None:
-        cell = self._cell_at(point, 0.05)
-        return cell and cell.root
+    def at(self, point: Array) -> int | None:
+        is_in_a_gap = len(self.plugs.query(shapely.Point(point), "intersects"))
+        return self._nearest(point, 0.5 if is_in_a_gap else 0.05)
 
-    def sides_of(self, gap: Gap) -> list[Cell]:
-        return [cell.root for cell in self._sides[gap] if cell]
+    def widening(self, gap: Gap, opened: set[Gap]) -> list[float]:
+        """By how much the floor is wider than a gap, just beyond each of its faces."""
+        along, across, width = axes_of(gap.line)
+        widenings = []
+        for side in (across, -across):
+            start = gap.line.mean(axis=0) + side * (gap.thickness / 2 + 0.3)
+            span = -width
+            for way in (along, -along):
+                ray = shapely.LineString([start, start + way * (width / 2 + 1.0)])
+                plugs = [i for i in self.plugs.query(ray, "intersects") if self.gaps[i] not in opened]
+                met = [
+                    *self._walls.geometries[self._walls.query(ray, "intersects")],
+                    *self.plugs.geometries[plugs],
+                ]
+                distances = shapely.distance(shapely.intersection(met, ray), shapely.Point(start))
+                span += min([ray.length, *distances])
+            widenings.append(span)
+        return sorted(widenings)
 
-    def merge(self) -> None:
-        """Open the doubtful gaps, the widest first, unless labels tell their two sides apart."""
-        bare = sorted((g for g in self.gaps if not g.role), key=lambda g: (g.is_sure, -g.width))
+
+class Partition:
+    """The pieces, with the doubtful gaps opened, widest first, unless labels part their sides."""
+
+    def __init__(self, pieces: Pieces, labels: list[tuple[str, Array]]) -> None:
+        self._pieces = pieces
+        self._cells = [Cell([s], bool(o)) for s, o in zip(pieces.shapes, pieces.are_outside, strict=True)]
+        for words, point in labels:
+            if cell := self.cell_at(point):
+                cell.labels.append(words)
+        bare = sorted((g for g in pieces.gaps if not g.role), key=lambda g: (g.is_sure, -g.width))
+        self._opened: set[Gap] = set()
+        self.doorways: set[Gap] = set()
         for outwards in (False, True):
             for gap in bare:
                 sides = sorted(self.sides_of(gap), key=lambda cell: not cell.is_outside)
-                if len(sides) == 2 and sides[0].is_outside == outwards and _are_one(*sides, gap):
-                    keeper, other = sides
-                    if keeper is not other:
-                        keeper.shapes += other.shapes
-                        keeper.labels += other.labels
-                        other.merged_into = keeper
-        opened = {gap for gap in bare if len(set(self.sides_of(gap))) == 1}
-        self.gaps = [gap for gap in self.gaps if gap not in opened]
-        shut = area_of(gap.plug for gap in self.gaps)
-        for gap in (gap for gap in bare if gap in opened):
-            self.sides_of(gap)[0].shapes.append(
-                gap.plug.buffer(1e-4).intersection(self._free).difference(shut)
-            )
-        self.cells = [cell for cell in self.cells if not cell.merged_into]
+                if len(sides) == 2 and sides[0].is_outside == outwards:
+                    self._consider(gap, *sides)
+        self._opened = {gap for gap in bare if len(set(self.sides_of(gap))) == 1}
+        self.gaps = [gap for gap in pieces.gaps if gap not in self._opened]
+        self.cells = [cell for cell in self._cells if not cell.merged_into]
+
+    def cell_at(self, point: Array) -> Cell | None:
+        index = self._pieces.at(point)
+        return None if index is None else self._cells[index].root
+
+    def room_at(self, point: Array) -> Cell | None:
+        cell = self.cell_at(point)
+        return None if cell is None or cell.is_outside else cell
+
+    def sides_of(self, gap: Gap) -> list[Cell]:
+        return [self._cells[index].root for index in self._pieces.sides[gap] if index is not None]
+
+    def shape_of(self, cell: Cell) -> Geometry:
+        pieces = self._pieces
+        plugs = area_of(g.plug.buffer(1e-4) for g in self._opened if self.sides_of(g)[0] is cell)
+        near = pieces.plugs.query(plugs, "intersects")
+        shut = area_of(pieces.gaps[i].plug for i in near if pieces.gaps[i] not in self._opened)
+        return area_of([*cell.shapes, plugs.intersection(pieces.free).difference(shut)])
+
+    def _consider(self, gap: Gap, first: Cell, second: Cell) -> None:
+        if gap.is_sure:
+            # Pilasters face each other across a corridor as jambs do, but hardly narrow it.
+            less, more = self._pieces.widening(gap, self._opened)
+            if more >= 0.7 and (less >= 0.3 or gap.corners == 4):
+                self.doorways.add(gap)
+        if first is second or _are_one(first, second, gap.width, gap in self.doorways):
+            self._opened.add(gap)
+            if first is not second:
+                first.shapes += second.shapes
+                first.labels += second.labels
+                second.merged_into = first
 
 
-def _are_one(first: Cell, second: Cell, gap: Gap) -> bool:
+def _are_one(first: Cell, second: Cell, width: float, is_doorway: bool) -> bool:
     if second.is_outside:
         return True
     if first.is_outside:
-        is_alcove = second.area < max(_NOOK, (0.4 if gap.is_sure else 1.0) * gap.width**2)
+        is_alcove = second.area < max(_NOOK, (0.4 if is_doorway else 1.0) * width**2)
         return is_alcove and not second.labels
     if first.labels and second.labels:
         return False
-    return not gap.is_sure or any(not c.labels and c.area < _NOOK for c in (first, second))
+    return not is_doorway or any(not c.labels and c.area < _NOOK for c in (first, second))
+
+
+def outdoors(partition: Partition, windows: Array) -> list[Cell]:
+    """The paper between a building and a frame round it, yards, and what leads to no label."""
+    inner = [cell for cell in partition.cells if not cell.is_outside]
+    sides = [sides for sides in map(partition.sides_of, partition.gaps) if len(sides) == 2]
+    graph = nx.Graph(pair for pair in sides if not any(cell.is_outside for cell in pair))
+    graph.add_nodes_from(inner)
+    with_exits = {cell for pair in sides if any(c.is_outside for c in pair) for cell in pair}
+    found = []
+    for cell in (c for c in inner if not c.labels and c not in with_exits and graph.degree[c]):
+        whole = filled(shape := partition.shape_of(cell))
+        is_frame = whole.area > 0.995 * whole.minimum_rotated_rectangle.area
+        if is_frame and whole.area - shape.area > 0.05 * whole.area and not with_exits:
+            held = [c for c in inner if whole.contains(c.shapes[0].representative_point())]
+            is_clear = all(whole.exterior.distance(c.shapes[0]) > 1 for c in held if c is not cell)
+            found += [cell] * (is_clear and len(held) > max(1, 0.8 * len(inner)))
+    found += [cell for cell in _yards(partition, windows) if cell not in found]
+    graph.remove_nodes_from(found)
+    if sum(cell.area for cell in graph if cell.labels) > 0.6 * sum(cell.area for cell in graph):
+        for part in nx.connected_components(graph):
+            found += [] if any(cell.labels for cell in part) else part
+    return sorted(found, key=partition.cells.index)
+
+
+def _yards(partition: Partition, windows: Array) -> list[Cell]:
+    """Unlabelled areas that several rooms have windows onto, and fewer have doors to."""
+    views = nx.Graph()
+    for pane in (pane for pane in windows if np.hypot(*(pane[1] - pane[0])) > 0.4):
+        sides = [pane.mean(axis=0) + way * 0.6 * axes_of(pane)[1] for way in (1, -1)]
+        if all(cells := [partition.cell_at(point) for point in sides]) and cells[0] is not cells[1]:
+            views.add_edge(*cells)
+    doors = Counter(cell for gap in partition.gaps for cell in partition.sides_of(gap))
+    return [
+        cell
+        for cell in views
+        if not cell.labels
+        and not any(other.is_outside for other in [cell, *views[cell]])
+        and views.degree[cell] >= max(3, doors[cell] + 1)
+    ]
 
 
 def _in_its_gap(door: Gap, gaps: list[Gap]) -> Gap:

@@ -1,20 +1,17 @@
 """One drawing, in metres, as a storey."""
 
-from typing import NamedTuple
-
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
-from cosim.building.plans.outlines import with_holes
 from cosim.building.shapes import axes_of, polygons_in
-from cosim.importing.draft import Draft, Passage, Space, Storey
+from cosim.importing.draft import Draft, Heading, Passage, Space, Storey
 from cosim.importing.drawings.gaps import Gap
-from cosim.importing.drawings.labels import room_labels
+from cosim.importing.drawings.labels import RoomAt, room_labels
 from cosim.importing.drawings.layers import OPENINGS, OTHER, Roles
 from cosim.importing.drawings.marks import Mark, Marks, Text, segments_of
-from cosim.importing.drawings.rooms import Cell, Partition
+from cosim.importing.drawings.rooms import Partition, Pieces, outdoors
 from cosim.importing.drawings.stairs import Stairway, cut_stairways, flights_in
 from cosim.importing.drawings.symbols import take_symbols
 from cosim.importing.shapes import area_of, filled, grown, resized, strip, without_slivers
@@ -25,10 +22,7 @@ _LINE = 0.005  # m to each side of a wall that is one line
 _SPARE = "Openings where the drawing has no wall, into rooms that have no other way"
 
 
-class _Found(NamedTuple):
-    rooms: list[Space]
-    passages: list[Passage]
-    labels: list[Text]
+_Found = tuple[list[Space], list[Passage]]
 
 
 class Sheet:
@@ -41,62 +35,57 @@ class Sheet:
         self._other_lines = shapely.STRtree(shapely.linestrings(self._others))
         storey.backdrop = [mark.points for mark in marks.marks]
         outlines = [room for room in _outlines(marks.of("rooms")) if room.area > 0.5]
-        partition = None if self._solid.is_empty else self._partition()
-        if partition and not (outlines and _outlines_say_more(outlines, partition, roles)):
-            found = self._between_walls(partition)
+        pieces = None if self._solid.is_empty else self._pieces()
+        if pieces and not (outlines and _outlines_say_more(outlines, pieces, roles)):
+            storey.rooms, storey.passages = self._between_walls(pieces)
         else:
-            found = self._within_outlines(outlines)
-        storey.rooms, storey.passages = found.rooms, found.passages
+            storey.rooms, storey.passages = self._within_outlines(outlines)
         self._remove_what_is_no_floor()
         flights = flights_in(segments_of(marks.of("stairs")))
         self.stairways: list[Stairway] = cut_stairways(storey, flights, marks.texts, draft)
-        self.steps = [flight.shape for flight in [*flights, *flights_in(self._others)]]
+        self.steps = [flight.shape for flight in [*flights, *flights_in(self._others)] if flight.treads > 3]
 
     def _note(self, text: str, at: Geometry | Array, name: str | None = None) -> None:
         self._draft.note("Left out", text, name, self.storey, at)
 
-    def _labels(self, room_at: object) -> list[Text]:
-        assert callable(room_at)
+    def _labels(self, room_at: RoomAt) -> list[Text]:
         labels, layers = room_labels(self._marks.texts, room_at, self._roles)
         for layer in layers:
-            heading = "Found" if self._roles.given(layer) else "Guessed"
-            self._draft.note(heading, "Layers of labels", layer)  # type: ignore[arg-type]
+            heading: Heading = "Found" if self._roles.given(layer) else "Guessed"
+            self._draft.note(heading, "Layers of labels", layer)
         return labels
 
-    def _partition(self) -> Partition:
+    def _pieces(self) -> Pieces:
         doors = [Gap(symbol.line, 0.04, True, role=symbol.role) for symbol in self._symbols]
         ground = grown(self._solid.envelope, 8.0)
-        return Partition(ground, self._solid, doors, ground.exterior)
+        return Pieces(ground, self._solid, doors, ground.exterior)
 
-    def _between_walls(self, partition: Partition) -> _Found:
-        def room_at(point: Array) -> Cell | None:
-            cell = partition.cell_at(point)
-            return None if cell is None or cell.is_outside else cell
-
-        labels = self._labels(room_at)
-        for label in labels:
-            if cell := room_at(label.point):
-                cell.labels.append(label.words)
-            else:
-                text = "Labels in no room; look there for a wide gap in the outer wall"
-                self._note(text, label.point, label.words)
-        partition.merge()
-        _mark_outdoors(partition)
+    def _between_walls(self, pieces: Pieces) -> _Found:
+        labels = self._labels(Partition(pieces, []).room_at)
+        partition = Partition(pieces, [(label.words, label.point) for label in labels])
+        for label in (label for label in labels if not partition.room_at(label.point)):
+            text = "Labels in no room; look there for a wide gap in the outer wall"
+            self._note(text, label.point, label.words)
+        for cell in outdoors(partition, segments_of(self._marks.of("windows"))):
+            cell.is_outside = True
+            if without_slivers(shape := partition.shape_of(cell), 1.5):
+                self._note("Areas between walls that seem to be outdoors or closed off", shape)
         passages, reached = [], set()
         for gap in partition.gaps:
             sides = partition.sides_of(gap)
             inner = [cell for cell in sides if not cell.is_outside]
-            if inner and (passage := self._passage(gap, len(inner) < len(sides))):
+            is_door = gap in partition.doorways
+            if inner and (passage := self._passage(gap, len(inner) < len(sides), is_door)):
                 passages.append(passage)
                 reached.update(inner)
         rooms = []
         for cell in (cell for cell in partition.cells if not cell.is_outside):
-            shape = area_of(cell.shapes)
-            if cell.labels or cell in reached or not without_slivers(shape, 1.5) == []:
+            shape = partition.shape_of(cell)
+            if cell.labels or cell in reached or without_slivers(shape, 1.5):
                 rooms.append(Space(shape, " + ".join(cell.labels[:3]) or None))
-        return _Found(rooms, passages, labels)
+        return rooms, passages
 
-    def _passage(self, gap: Gap, leads_out: bool) -> Passage | None:
+    def _passage(self, gap: Gap, leads_out: bool, is_door: bool) -> Passage | None:
         line = resized(gap.line, gap.clear_width or gap.width)
         if gap.role == OPENINGS:
             remark = "Doors that may be windows, into rooms that have no other way"
@@ -110,7 +99,7 @@ class Sheet:
         if leads_out:
             text = "Gaps in the outer wall, with no door drawn, are taken as exits"
             self._draft.note("Guessed", text, None, self.storey, line)
-        return Passage(line, kind="door" if gap.is_sure else "opening", may_lead_out=leads_out)
+        return Passage(line, kind="door" if is_door else "opening", may_lead_out=leads_out)
 
     def _lines_across(self, gap: Gap) -> int:
         """How many lines, on layers of no known role, run from jamb to jamb."""
@@ -150,7 +139,7 @@ class Sheet:
             for opening in open_parts(shared, walls):
                 opening.is_spare, opening.remark = True, _SPARE
                 passages.append(opening)
-        return _Found(rooms, passages, labels)
+        return rooms, passages
 
     def _remove_what_is_no_floor(self) -> None:
         storey, blocked = self.storey, area_of(self._blocked)
@@ -200,34 +189,11 @@ def _is_round_the_others(outline: Geometry, tree: shapely.STRtree) -> bool:
     return len(held) > 1 and area_of(held).area > 0.75 * outline.area
 
 
-def _outlines_say_more(outlines: list[Geometry], partition: Partition, roles: Roles) -> bool:
+def _outlines_say_more(outlines: list[Geometry], pieces: Pieces, roles: Roles) -> bool:
     """Whether the walls leave the outlined rooms outdoors, as they do where only some are drawn."""
-    drawn = area_of(with_holes(outlines)[0] or outlines)
-    inside = area_of(cell.shapes[0] for cell in partition.cells if not cell.is_outside)
+    drawn = area_of(outlines)
+    inside = area_of(np.array(pieces.shapes)[~pieces.are_outside])
     return "rooms" in roles.chosen or drawn.intersection(filled(inside)).area < 0.8 * drawn.area
-
-
-def _mark_outdoors(partition: Partition) -> None:
-    """The paper between a building and a frame round it, and yards that lead to no labelled room."""
-    inner = [cell for cell in partition.cells if not cell.is_outside]
-    neighbours: dict[Cell, set[Cell]] = {cell: set() for cell in partition.cells}
-    for sides in map(partition.sides_of, partition.gaps):
-        for cell in sides:
-            neighbours[cell].update(set(sides) - {cell})
-    for cell in inner:
-        if cell.labels or any(other.is_outside for other in neighbours[cell]):
-            continue
-        shape = area_of(cell.shapes)
-        whole = filled(shape)
-        is_frame = whole.area > 0.995 * whole.minimum_rotated_rectangle.area
-        if is_frame and whole.area - shape.area > 0.05 * whole.area and neighbours[cell]:
-            held = [c for c in inner if whole.contains(c.shapes[0].representative_point())]
-            cell.is_outside = len(held) > max(1, 0.8 * len(inner))
-    if sum(bool(cell.labels) for cell in inner) > 0.6 * sum(bool(neighbours[c]) for c in inner):
-        for cell in inner:
-            around = neighbours[cell]
-            if not cell.labels and around and all(other.is_outside for other in around):
-                cell.is_outside = True
 
 
 def _is_crossed_out(room: Geometry, segments: Array) -> bool:

@@ -51,7 +51,7 @@ def read_drawings(paths: Sequence[Path], options: Options) -> Draft:
     for lower, upper in itertools.pairwise(sheets):
         _join(lower, upper, draft)
     for sheet in sheets:
-        sheet.storey.loose_stairs += filter(_is_line, map(_way_on, sheet.stairways))
+        sheet.storey.loose_stairs += [line for s in sheet.stairways for line in _way_on(s)]
     wells = {
         sheet.storey: [
             room
@@ -64,10 +64,6 @@ def read_drawings(paths: Sequence[Path], options: Options) -> Draft:
     join_stairwells(wells, draft)
     _close_upper_exits(sheets, ground)
     return draft
-
-
-def _is_line(line: Array | None) -> bool:
-    return line is not None
 
 
 def _in_order(paths: Sequence[Path]) -> tuple[list[Path], int]:
@@ -119,14 +115,14 @@ def _require_layers(roles: Roles, drawings: list[Marks]) -> None:
 
 
 def _note_layers(marks: Marks, roles: Roles, draft: Draft) -> None:
-    used = {(mark.role, mark.layer) for mark in marks.marks if mark.role != OTHER}
-    for role, layer in sorted(pair for pair in used if roles.of(pair[1]) != OTHER):
+    used = {(roles.of(mark.layer), mark.layer) for mark in marks.marks if mark.role != OTHER}
+    for role, layer in sorted(pair for pair in used if pair[0] not in (OTHER, "ignore")):
         heading: Heading = "Found" if roles.given(layer) else "Guessed"
-        draft.note(heading, f"Layers of {roles.of(layer)}", layer) if role else None
+        draft.note(heading, f"Layers of {role}", layer)
     texts = {text.layer for text in marks.texts}
     for layer in sorted(marks.layers - {layer for _, layer in used} - texts):
         draft.note("Left out", "Other layers, furniture too; --layer ROLE=NAME reads one", layer)
-    for layer in sorted(marks.hidden, key=lambda layer: roles.of(layer) in (OTHER, "ignore")):
+    for layer in sorted(sorted(marks.hidden), key=lambda layer: roles.of(layer) in (OTHER, "ignore")):
         draft.note("Left out", "Layers that are off or frozen; --layer ROLE=NAME reads one", layer)
     for kind, count in marks.unread.items():
         draft.note("Left out", f"What cannot be read in {marks.file}", f"{count} × {kind}")
@@ -157,6 +153,8 @@ def _join(lower: Sheet, upper: Sheet, draft: Draft) -> None:
             continue
         pairs = list(itertools.product(_free(below, "up"), _free(above, "down")))
         if not pairs:
+            text = "Stairs that lie over one another, but show no foot below or no head above"
+            draft.note("Left out", text, None, upper.storey, above.shape)
             continue
         # A stair arrives at another place than it starts from, whether it turns or not.
         bottom, top = max(pairs, key=lambda pair: _apart(*(_middle(m) for m in pair)))
@@ -195,12 +193,12 @@ def _free(stairway: Stairway, way: str) -> list[Mouth]:
     return [m for m in unused if m.way == way] or [m for m in unused if m.way is None]
 
 
-def _way_on(stairway: Stairway) -> Array | None:
+def _way_on(stairway: Stairway) -> list[Array]:
     """Where a stair that joins no given storey is entered: downwards, if it goes both ways."""
     if any(mouth.is_used for mouth in stairway.mouths):
         down = [m for m in stairway.mouths if m.way == "down" and not m.is_used]
-        return down[0].line if down else None
-    return (_free(stairway, "down") or stairway.mouths)[0].line
+        return [mouth.line for mouth in down]
+    return [(_free(stairway, "down") or stairway.mouths)[0].line]
 
 
 def _close_upper_exits(sheets: list[Sheet], ground: int) -> None:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
-from cosim.building.shapes import axes_of, polygons_in
+from cosim.building.shapes import axes_of
 from cosim.importing.draft import Draft, Space, Storey
 from cosim.importing.drawings.labels import DOWN, UP
 from cosim.importing.drawings.marks import Text
@@ -18,7 +18,7 @@ from cosim.importing.shapes import area_of, clusters, facing, grown, strip, with
 from cosim.importing.words import plain_words
 
 _GOING = 0.2, 0.42  # m
-_FEWEST_TREADS = 4
+_FEWEST_TREADS = 3  # and one more in a stair's longest flight
 _MOST_STEPS_ON_A_FLOOR = 6
 
 
@@ -96,14 +96,14 @@ def cut_stairways(
 ) -> list[Stairway]:
     """Take the stairs out of their rooms, with the half landings that no door leads to."""
     signs = [text for text in texts if plain_words(text.words) in UP | DOWN and not text.is_hidden]
-    doors = shapely.linestrings(np.reshape([p.line for p in storey.passages], (-1, 2, 2)))
+    doors = shapely.points(np.reshape([p.line.mean(axis=0) for p in storey.passages], (-1, 2)))
     found = []
     for room in storey.rooms:
         own = [f for f in flights if room.shape.intersection(f.shape).area > 0.5 * f.shape.area]
         for group in clusters([flight.shape for flight in own], 1.9):
-            stairway = _cut(room, [own[index] for index in group], doors)
-            if stairway:
-                _read_signs(stairway, signs)
+            if max(own[index].treads for index in group) <= _FEWEST_TREADS:
+                continue
+            if stairway := _cut(room, [own[index] for index in group], doors, signs):
                 found.append(stairway)
             else:
                 text = "Steps within a storey are walked as level floor"
@@ -111,7 +111,7 @@ def cut_stairways(
     return found
 
 
-def _cut(room: Space, flights: list[Flight], doors: Array) -> Stairway | None:
+def _cut(room: Space, flights: list[Flight], doors: Array, signs: list[Text]) -> Stairway | None:
     shape = area_of(flight.shape for flight in flights)
     ways = np.array([axes_of(flight.ends[0])[0] for flight in flights])
     if len(flights) > 2 or (np.abs(ways @ ways[0]) > 0.99).all():
@@ -120,14 +120,27 @@ def _cut(room: Space, flights: list[Flight], doors: Array) -> Stairway | None:
     outer = [end for end in ends if not _is_inner(end, flights)]
     clear = area_of(strip(end, 0, 3) for end in outer).difference(area_of(f.shape for f in flights))
     parts = without_slivers(room.shape.difference(grown(shape.difference(clear), 0.001)), 0.48)
-    floor = [part for part in parts if shapely.dwithin(part, doors, 0.5).any()]
+    floor = [part for part in parts if shapely.dwithin(part, doors, 0.45).any()]
     floor = floor or sorted(parts, key=shapely.area)[-1:]
     ground = area_of(floor)
     mouths = [Mouth(end) for end in outer if strip(end, 0, 0.5).intersection(ground).area > 0.25]
     is_passage = len(flights) == 1 and len(mouths) == 2
     if not mouths or (is_passage and (len(floor) > 1 or flights[0].treads <= _MOST_STEPS_ON_A_FLOOR)):
         return None
-    room.shape = area_of(polygons_in(ground))
+    _read_signs(mouths, signs)
+    if len(mouths) > 2:
+        # The stair turns in the open. It is entered on the side of its signs, or of the doors.
+        def rank(mouth: Mouth) -> tuple[bool, float]:
+            distances = shapely.distance(shapely.LineString(mouth.line), doors)
+            return not mouth.way, distances.min(initial=np.inf)
+
+        front = axes_of(min(mouths, key=rank).line)[1]
+        turning = [m for m in mouths if not m.way and axes_of(m.line)[1] @ front < 0.7]
+        landing = area_of(strip(m.line, 0, axes_of(m.line)[2]) for m in turning).convex_hull
+        rest = without_slivers(ground.difference(landing), 0.48)
+        ground = area_of(part for part in rest if shapely.dwithin(part, doors, 0.45).any()) or ground
+        mouths = [mouth for mouth in mouths if mouth not in turning]
+    room.shape = ground
     return Stairway(shape, flights, mouths)
 
 
@@ -137,9 +150,9 @@ def _is_inner(end: Array, flights: list[Flight]) -> bool:
     return any(ahead.intersects(flight.shape) for flight in flights)
 
 
-def _read_signs(stairway: Stairway, signs: list[Text]) -> None:
+def _read_signs(mouths: list[Mouth], signs: list[Text]) -> None:
     """UP and DN stand where the stair is entered."""
-    middles = np.array([mouth.line.mean(axis=0) for mouth in stairway.mouths])
+    middles = np.array([mouth.line.mean(axis=0) for mouth in mouths])
     pairs = [
         (float(distance), index, plain_words(sign.words) in UP)
         for sign in signs
@@ -148,5 +161,5 @@ def _read_signs(stairway: Stairway, signs: list[Text]) -> None:
     ]
     for _, index, is_up in sorted(pairs):
         way: Literal["up", "down"] = "up" if is_up else "down"
-        if not stairway.mouths[index].way and all(m.way != way for m in stairway.mouths):
-            stairway.mouths[index].way = way
+        if not mouths[index].way and all(m.way != way for m in mouths):
+            mouths[index].way = way

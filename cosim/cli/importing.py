@@ -21,7 +21,11 @@ from cosim.scenario import limits
 
 
 def import_building(
-    sources: list[Path], out: Path | None, units: str | None, layers: list[str], height: float | None
+    sources: list[Path],
+    out: Path | None,
+    units: str | None,
+    layers: list[str],
+    height: float | None,
 ) -> None:
     name = _name_of(sources)
     out = out or Path(f"{name}.yaml")
@@ -56,7 +60,9 @@ def building_from(sources: list[Path], options: Options, name: str) -> tuple[Joi
     try:
         joined = Joined(read_sources(sources, options))
         if not any(storey.rooms for storey in joined.draft.storeys):
-            raise InputError("it holds no room to stand in", "Check its units; --units states them.")
+            raise InputError(
+                "it holds no room to stand in", "Check its units; --units states them."
+            )
         file = BuildingFile(joined, one_line(name) or "building")
     except InputError as error:
         error.place = error.place or place

@@ -37,6 +37,8 @@ class Passage:
     may_lead_out: bool = False
     is_closed_exit: bool = False
     is_spare: bool = False  # used only where a room has no other way
+    is_last_resort: bool = False  # a spare that is kept only if it leads to an exit
+    rank: float = 0.0  # spares are tried from the highest
     remark: str = ""
 
 

@@ -148,9 +148,11 @@ class Joined:
             parts.union(*edge)
         neighbours = nx.Graph((stretch.left, stretch.right) for _, stretch, _ in spares).degree
 
-        def rank(spare: tuple[Storey, Stretch, Passage]) -> tuple[int, float]:
+        def rank(spare: tuple[Storey, Stretch, Passage]) -> tuple[float, int, float]:
             """Corridors have the most neighbours."""
-            return max(neighbours[spare[1].left], neighbours[spare[1].right]), spare[1].width
+            _, stretch, passage = spare
+            most = max(neighbours[stretch.left], neighbours[stretch.right])
+            return passage.rank, most, stretch.width
 
         for storey, stretch, passage in sorted(spares, key=rank, reverse=True):
             if parts[stretch.left] != parts[stretch.right] and (
@@ -158,8 +160,13 @@ class Joined:
             ):
                 parts.union(stretch.left, stretch.right)
                 self.links.append(link)
-                self.draft.note("Guessed", passage.remark, None, storey, link.line)
-                link.passage = replace(passage, remark="guessed")
+        safe = self.rooms_with_a_way_out()
+        for link in [link for link in self.links if link.passage.is_spare]:
+            if link.passage.is_last_resort and safe and link.rooms[0] not in safe:
+                self.links.remove(link)
+            else:
+                self.draft.note("Guessed", link.passage.remark, None, link.storey, link.line)
+                link.passage = replace(link.passage, remark="guessed")
 
     def _use_loose_stairs(self) -> None:
         safe = self.rooms_with_a_way_out()
@@ -196,7 +203,9 @@ class Joined:
                 room.shape = max(polygons_in(cut), key=shapely.area)
                 if (width := axes_of(line)[2]) >= NARROWEST:
                     passage = Passage(line, kind="opening", remark="no door: the room is a ring")
-                    self.links.append(Link(storey, resized(line, width - 0.02), [room] * 2, passage))
+                    self.links.append(
+                        Link(storey, resized(line, width - 0.02), [room] * 2, passage)
+                    )
                     self._taken[storey].append(shapely.LineString(line))
 
 

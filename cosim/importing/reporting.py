@@ -48,7 +48,9 @@ def note_outcome(joined: Joined, file: BuildingFile) -> None:
             )
             draft.note("Guessed", text, file.names[link], link.storey, link.line)
     if not building.exits:
-        draft.note("To do", "There is no exit. Add one under a floor's 'exits', as a line in a wall")
+        draft.note(
+            "To do", "There is no exit. Add one under a floor's 'exits', as a line in a wall"
+        )
         return
     safe = joined.rooms_with_a_way_out()
     for storey in draft.storeys:

@@ -20,7 +20,8 @@ def join_stairwells(wells: dict[Storey, list[Space]], draft: Draft) -> None:
         (lower, below, upper, above)
         for lower, upper in itertools.pairwise(wells)
         for below, above in itertools.product(wells[lower], wells[upper])
-        if below.shape.intersection(above.shape).area > 0.3 * min(below.shape.area, above.shape.area)
+        if below.shape.intersection(above.shape).area
+        > 0.3 * min(below.shape.area, above.shape.area)
     ]
     goes_up, goes_down = {pair[1] for pair in pairs}, {pair[3] for pair in pairs}
     ends = {}
@@ -54,7 +55,8 @@ def _cut_to_landing(room: Space, passages: list[Passage]) -> Array | None:
     is_square = axes_of(sides[0])[2] > 0.8 * axes_of(sides[-1])[2]
     # Flights run along the well, away from the end that its doors are at.
     entry = min(
-        near, key=lambda p: (p.is_spare, p.kind != "door", -axes_of(p.line)[2] * (not p.may_lead_out))
+        near,
+        key=lambda p: (p.is_spare, p.kind != "door", -axes_of(p.line)[2] * (not p.may_lead_out)),
     )
     door = shapely.Point(entry.line.mean(axis=0))
     end = min(sides[: 4 if is_square else 2], key=lambda s: shapely.LineString(s).distance(door))

@@ -92,7 +92,9 @@ def _nearest_faces(depths: Array, has_room_on_left: Array) -> tuple[int | None, 
         return None, None
     first = min([*lefts, *rights], key=lambda face: abs(depths[face]))
     side = 1 if has_room_on_left[first] else -1
-    behind = [f for f in (rights if side > 0 else lefts) if side * (depths[first] - depths[f]) > -0.03]
+    behind = [
+        f for f in (rights if side > 0 else lefts) if side * (depths[first] - depths[f]) > -0.03
+    ]
     other = max(behind, key=lambda face: side * depths[face], default=None)
     return (first, other) if side > 0 else (other, first)
 

@@ -10,7 +10,9 @@ _SHAFT = (
 )
 _VOID = "void|open to below|open below|otb|luftraum|vide|vide sur .*|tremie|vacio|上空"
 _ROOF = "roof|rooftop|dach|flachdach|toit|toiture|dak|cubierta|屋面"
-_OUTDOORS = "court ?yard|light ?well|areaway|patio|yard|garden|(innen|licht)?hof|garten|cour|jardin|庭院"
+_OUTDOORS = (
+    "court ?yard|light ?well|areaway|patio|yard|garden|(innen|licht)?hof|garten|cour|jardin|庭院"
+)
 _STAIR = r"\b(stair\w*|str|treppe\w*|escaliers?|escaleras?|scal[ae]|trap|trappenhuis)\b|楼梯"
 
 

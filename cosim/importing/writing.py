@@ -71,7 +71,9 @@ class BuildingFile:
         tree = shapely.STRtree([room.shape for room in rooms])
         for obstacle in storey.obstacles:
             for part in polygons_in(obstacle.shape.simplify(0.005)):
-                shares = shapely.area(shapely.intersection(part, tree.geometries[near := tree.query(part)]))
+                shares = shapely.area(
+                    shapely.intersection(part, tree.geometries[near := tree.query(part)])
+                )
                 if around := [rooms[index] for index in near[shares > 0.001]]:
                     place = (*start, "obstacles", len(floor["obstacles"]))
                     self._remarks[place], self._rooms_of[place] = obstacle.name or "", around
@@ -115,7 +117,9 @@ class BuildingFile:
                 key for key, rooms in self._rooms_of.items() if self.set_aside.issuperset(rooms)
             }
             try:
-                return build(BuildingSpec.checked(self._active(self.keys, ())), {}, needs_exit=False)
+                return build(
+                    BuildingSpec.checked(self._active(self.keys, ())), {}, needs_exit=False
+                )
             except InputError as error:
                 key = next((k for k in (error.key[:4], error.key[:2]) if k in self._sources), None)
                 if key is None:

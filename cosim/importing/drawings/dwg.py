@@ -142,7 +142,9 @@ def _add(layout: Any, kind: str, keys: dict[str, Any], common: dict[str, Any]) -
         for path in keys["paths"]:
             hatch.paths.add_polyline_path([point[:2] for point in path["points"]])
     elif kind == "MTEXT":
-        layout.add_mtext(keys["text"], given("insert", "char_height", "attachment_point", "rotation"))
+        layout.add_mtext(
+            keys["text"], given("insert", "char_height", "attachment_point", "rotation")
+        )
     elif kind == "MLINE":
         # Its style is not decoded. The standard one has two lines, its scale apart.
         line = layout.add_mline(keys["points"], close=keys["closed"], dxfattribs=common)

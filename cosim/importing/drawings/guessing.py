@@ -39,7 +39,9 @@ def guess_walls(marks: Marks, roles: Roles, draft: Draft) -> None:
     labels = shapely.STRtree([shapely.Point(text.point) for text in marks.texts])
     for own in layers.values() if "rooms" not in roles.chosen else ():
         outlines = [shapely.Polygon(mark.points) for mark in own if mark.is_closed]
-        labelled = set(labels.query(shapely.make_valid(outlines), "contains")[0]) if outlines else ()
+        labelled = (
+            set(labels.query(shapely.make_valid(outlines), "contains")[0]) if outlines else ()
+        )
         if len(labelled) >= max(2, 0.7 * len(own)):
             _assign(own, "rooms", draft)
             return

@@ -33,7 +33,10 @@ def room_labels(texts: list[Text], room_at: RoomAt, roles: Roles) -> tuple[list[
     scores = {layer: _score(own, room_at) for layer, own in stacks.items()}
     best = max(scores, key=lambda layer: scores[layer], default=None)
     if best is None or scores[best] < max(1, 0.4 * len(stacks[best])):
-        return [], []
+        named = [layer for layer in stacks if sounds_like_labels(layer)]
+        inside = {n: [text for text in stacks[n] if room_at(text.point) is not None] for n in named}
+        best = max(named, key=lambda layer: len(inside[layer]), default=None)
+        return (inside[best], [best]) if best and inside[best] else ([], [])
     labels = stacks[best]
     if sum(len(plain_words(label.words)) > 3 for label in labels) > len(labels) / 2:
         return labels, [best]

@@ -109,8 +109,14 @@ def read_marks(path: Path, roles: Roles) -> Marks:
 def _beside(path: Path, written: str, block: str) -> Path:
     """A reference is looked for in the drawing's folder only, as DWG or as DXF."""
     stem = PureWindowsPath(written).stem.casefold()
-    for file in sorted(path.parent.iterdir(), key=lambda f: f.name != PureWindowsPath(written).name):
-        if file.stem.casefold() == stem and file.suffix.lower() in (".dwg", ".dxf") and file != path:
+    for file in sorted(
+        path.parent.iterdir(), key=lambda f: f.name != PureWindowsPath(written).name
+    ):
+        if (
+            file.stem.casefold() == stem
+            and file.suffix.lower() in (".dwg", ".dxf")
+            and file != path
+        ):
             return file
     raise InputError(
         f"it shows an external reference, '{written}', which is not beside it",

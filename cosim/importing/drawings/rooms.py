@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, edges_of, polygons_in
 from cosim.importing.drawings.gaps import Gap, gaps_in, without_crossings
-from cosim.importing.shapes import area_of, filled, resized, without_slivers
+from cosim.importing.shapes import area_of, filled, grown, resized, without_slivers
 
 _CRACK = 0.48  # m; narrower spaces are inside walls
 _NOOK = 1.2  # m²
@@ -39,7 +39,9 @@ class Cell:
 class Pieces:
     """The ground between walls, cut at every gap and at every door that is drawn."""
 
-    def __init__(self, ground: Geometry, solid: Geometry, doors: list[Gap], outside: Geometry) -> None:
+    def __init__(
+        self, ground: Geometry, solid: Geometry, doors: list[Gap], outside: Geometry
+    ) -> None:
         self.free = area_of(without_slivers(ground.difference(solid), _CRACK))
         gaps = gaps_in(self.free)
         self.gaps = without_crossings([*(_in_its_gap(door, gaps) for door in doors), *gaps])
@@ -67,7 +69,9 @@ class Pieces:
             span = -width
             for way in (along, -along):
                 ray = shapely.LineString([start, start + way * (width / 2 + 1.0)])
-                plugs = [i for i in self.plugs.query(ray, "intersects") if self.gaps[i] not in opened]
+                plugs = [
+                    i for i in self.plugs.query(ray, "intersects") if self.gaps[i] not in opened
+                ]
                 met = [
                     *self._walls.geometries[self._walls.query(ray, "intersects")],
                     *self.plugs.geometries[plugs],
@@ -83,7 +87,9 @@ class Partition:
 
     def __init__(self, pieces: Pieces, labels: list[tuple[str, Array]]) -> None:
         self._pieces = pieces
-        self._cells = [Cell([s], bool(o)) for s, o in zip(pieces.shapes, pieces.are_outside, strict=True)]
+        self._cells = [
+            Cell([s], bool(o)) for s, o in zip(pieces.shapes, pieces.are_outside, strict=True)
+        ]
         for words, point in labels:
             if cell := self.cell_at(point):
                 cell.labels.append(words)
@@ -158,6 +164,7 @@ def outdoors(partition: Partition, windows: Array) -> list[Cell]:
             is_clear = all(whole.exterior.distance(c.shapes[0]) > 1 for c in held if c is not cell)
             found += [cell] * (is_clear and len(held) > max(1, 0.8 * len(inner)))
     found += [cell for cell in _yards(partition, windows) if cell not in found]
+    found += [cell for cell in _porches(partition, windows) if cell not in found]
     graph.remove_nodes_from(found)
     if sum(cell.area for cell in graph if cell.labels) > 0.6 * sum(cell.area for cell in graph):
         for part in nx.connected_components(graph):
@@ -182,6 +189,25 @@ def _yards(partition: Partition, windows: Array) -> list[Cell]:
     ]
 
 
+def _porches(partition: Partition, windows: Array) -> list[Cell]:
+    """Unlabelled areas that only lines and posts part from the outside, where walls are thick."""
+    outside = area_of(partition.shape_of(cell) for cell in partition.cells if cell.is_outside)
+    panes = area_of(shapely.buffer(shapely.linestrings(windows), 0.05))
+    thin, thick = grown(outside, 0.05).difference(panes), grown(outside, 0.7)
+    borders = {}
+    for cell in (cell for cell in partition.cells if not cell.is_outside):
+        rim = partition.shape_of(cell).boundary
+        borders[cell] = [rim.length, rim.intersection(thin).length, rim.intersection(thick).length]
+    _, all_thin, all_outer = np.reshape(list(borders.values()), (-1, 3)).sum(axis=0)
+    return [
+        cell
+        for cell, (rim, thin_part, outer) in borders.items()
+        if all_thin < 0.3 * all_outer
+        and not cell.labels
+        and thin_part > max(0.2 * rim, 0.5 * outer)
+    ]
+
+
 def _in_its_gap(door: Gap, gaps: list[Gap]) -> Gap:
     """A drawn door, moved into the gap that it stands in. That is no wider than its leaves."""
     along, _, width = axes_of(door.line)
@@ -194,4 +220,6 @@ def _in_its_gap(door: Gap, gaps: list[Gap]) -> Gap:
                 clear = min(width, gap.width)
                 return Gap(gap.line, gap.thickness, True, 4, door.role, door.name, clear)
     # Frames stand between a leaf and its wall.
-    return Gap(resized(door.line, width + 0.2), door.thickness, True, 4, door.role, door.name, width)
+    return Gap(
+        resized(door.line, width + 0.2), door.thickness, True, 4, door.role, door.name, width
+    )

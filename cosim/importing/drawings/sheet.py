@@ -43,7 +43,9 @@ class Sheet:
         self._remove_what_is_no_floor()
         flights = flights_in(segments_of(marks.of("stairs")))
         self.stairways: list[Stairway] = cut_stairways(storey, flights, marks.texts, draft)
-        self.steps = [flight.shape for flight in [*flights, *flights_in(self._others)] if flight.treads > 3]
+        self.steps = [
+            flight.shape for flight in [*flights, *flights_in(self._others)] if flight.treads > 3
+        ]
 
     def _note(self, text: str, at: Geometry | Array, name: str | None = None) -> None:
         self._draft.note("Left out", text, name, self.storey, at)
@@ -58,7 +60,9 @@ class Sheet:
     def _pieces(self) -> Pieces:
         doors = [Gap(symbol.line, 0.04, True, role=symbol.role) for symbol in self._symbols]
         ground = grown(self._solid.envelope, 8.0)
-        return Pieces(ground, self._solid, doors, ground.exterior)
+        exits = [shapely.LineString(door.line) for door in doors if door.role == "exits"]
+        cores = [shape for shape in self._blocked if shapely.dwithin(shape, exits, 0.3).any()]
+        return Pieces(ground, area_of([self._solid, *cores]), doors, ground.exterior)
 
     def _between_walls(self, pieces: Pieces) -> _Found:
         labels = self._labels(Partition(pieces, []).room_at)
@@ -90,6 +94,9 @@ class Sheet:
         if gap.role == OPENINGS:
             remark = "Doors that may be windows, into rooms that have no other way"
             return None if leads_out else Passage(line, is_spare=True, remark=remark)
+        if gap.role == "exits" and not leads_out:
+            text = "Exits, as their layer says, that are in no outer wall; remove any of a lift"
+            self._draft.note("Guessed", text, None, self.storey, line)
         if gap.role:
             return Passage(line, may_lead_out=leads_out or gap.role == "exits")
         if self._lines_across(gap) >= (1 if leads_out else 3):
@@ -145,7 +152,7 @@ class Sheet:
         storey, blocked = self.storey, area_of(self._blocked)
         segments = segments_of(self._marks.of("stairs", "walls", OTHER))
         lines = shapely.STRtree(shapely.linestrings(segments))
-        ways = shapely.linestrings(np.reshape([p.line for p in storey.passages], (-1, 2, 2)))
+        ways = shapely.points(np.reshape([p.line.mean(axis=0) for p in storey.passages], (-1, 2)))
         has_doors = len(ways) > 0
         for room in list(storey.rooms):
             reason = why_no_floor(room.name)
@@ -185,7 +192,9 @@ def _outlines(marks: list[Mark]) -> list[Geometry]:
 
 def _is_round_the_others(outline: Geometry, tree: shapely.STRtree) -> bool:
     """Whether it is the outline of a storey or a department, and no room."""
-    held = [s for s in tree.geometries[tree.query(outline.buffer(0.01), "covers")] if s is not outline]
+    held = [
+        s for s in tree.geometries[tree.query(outline.buffer(0.01), "covers")] if s is not outline
+    ]
     return len(held) > 1 and area_of(held).area > 0.75 * outline.area
 
 

@@ -122,7 +122,9 @@ def _note_layers(marks: Marks, roles: Roles, draft: Draft) -> None:
     texts = {text.layer for text in marks.texts}
     for layer in sorted(marks.layers - {layer for _, layer in used} - texts):
         draft.note("Left out", "Other layers, furniture too; --layer ROLE=NAME reads one", layer)
-    for layer in sorted(sorted(marks.hidden), key=lambda layer: roles.of(layer) in (OTHER, "ignore")):
+    for layer in sorted(
+        sorted(marks.hidden), key=lambda layer: roles.of(layer) in (OTHER, "ignore")
+    ):
         draft.note("Left out", "Layers that are off or frozen; --layer ROLE=NAME reads one", layer)
     for kind, count in marks.unread.items():
         draft.note("Left out", f"What cannot be read in {marks.file}", f"{count} × {kind}")
@@ -136,7 +138,10 @@ def _lay_over(marks: Marks, below: Marks, draft: Draft) -> None:
     boxes = [np.array([points.min(axis=0), points.max(axis=0)]) for points in (own, other)]
     shares = [(0, 0), (0, 1), (1, 0), (1, 1), (0.5, 0.5)]
     apart = boxes[1] - boxes[0]
-    shifts = [np.zeros(2), *(apart[0] + share * (apart[1] - apart[0]) for share in np.array(shares))]
+    shifts = [
+        np.zeros(2),
+        *(apart[0] + share * (apart[1] - apart[0]) for share in np.array(shares)),
+    ]
     met = [len(set(tree.query(shapely.points(sample + s), "dwithin", 0.05)[0])) for s in shifts]
     best = int(np.argmax(met))
     if met[best] > max(3 * met[0], 0.1 * len(sample)):

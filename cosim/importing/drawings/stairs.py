@@ -125,7 +125,9 @@ def _cut(room: Space, flights: list[Flight], doors: Array, signs: list[Text]) ->
     ground = area_of(floor)
     mouths = [Mouth(end) for end in outer if strip(end, 0, 0.5).intersection(ground).area > 0.25]
     is_passage = len(flights) == 1 and len(mouths) == 2
-    if not mouths or (is_passage and (len(floor) > 1 or flights[0].treads <= _MOST_STEPS_ON_A_FLOOR)):
+    if not mouths or (
+        is_passage and (len(floor) > 1 or flights[0].treads <= _MOST_STEPS_ON_A_FLOOR)
+    ):
         return None
     _read_signs(mouths, signs)
     if len(mouths) > 2:
@@ -138,7 +140,9 @@ def _cut(room: Space, flights: list[Flight], doors: Array, signs: list[Text]) ->
         turning = [m for m in mouths if not m.way and axes_of(m.line)[1] @ front < 0.7]
         landing = area_of(strip(m.line, 0, axes_of(m.line)[2]) for m in turning).convex_hull
         rest = without_slivers(ground.difference(landing), 0.48)
-        ground = area_of(part for part in rest if shapely.dwithin(part, doors, 0.45).any()) or ground
+        ground = (
+            area_of(part for part in rest if shapely.dwithin(part, doors, 0.45).any()) or ground
+        )
         mouths = [mouth for mouth in mouths if mouth not in turning]
     room.shape = ground
     return Stairway(shape, flights, mouths)

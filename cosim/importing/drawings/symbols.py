@@ -69,7 +69,9 @@ def take_symbols(marks: Marks) -> list[Symbol]:
         for group in _groups(rest):
             line = _closed_door(group, widest=6.0 if role == OPENINGS else 12.0)
             middle = None if line is None else shapely.Point(line.mean(axis=0))
-            if line is not None and (role == "exits" or not len(swept.query(middle, "dwithin", 0.3))):
+            if line is not None and (
+                role == "exits" or not len(swept.query(middle, "dwithin", 0.3))
+            ):
                 doors.append(Symbol(line, role))
             elif role == OPENINGS and not len(swept.query(_hull(group), "dwithin", 0.1)):
                 for mark in group:

@@ -112,7 +112,9 @@ class Floor:
 
     def _overhead(self) -> Geometry:
         above = self._model.all("slab", "roof")
-        return area_of(shadow(e.triangles) for e in above if e.top > self.storey.elevation + HEADROOM)
+        return area_of(
+            shadow(e.triangles) for e in above if e.top > self.storey.elevation + HEADROOM
+        )
 
     def remove_voids(self) -> None:
         """What no slab carries. A model that has slabs under little of the floor says nothing."""
@@ -160,7 +162,9 @@ class Floor:
             if thing.kind == "other" or not (
                 thing.kind == "fixture" or re.search(_FIXED, plain_words(thing.words))
             ):
-                text = "Loose furniture, and things of no known kind; add any that stay as obstacles"
+                text = (
+                    "Loose furniture, and things of no known kind; add any that stay as obstacles"
+                )
                 self._draft.note("Left out", text, thing.name.split(":")[0] or thing.ifc_class)
             elif thing.bottom < storey.elevation + 1.0 and shape.convex_hull.area > 0.1:
                 is_compact = shape.area > 0.85 * shape.convex_hull.area or thing.kind == "fixture"

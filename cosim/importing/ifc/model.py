@@ -167,7 +167,13 @@ def _element(product: Any, kind: str, triangles: Array, metres: float) -> Elemen
     name = " ".join(dict.fromkeys(filter(None, names))) if kind == "space" else names[0]
     words = [*names, given("ObjectType"), element.get_predefined_type(product) or ""]
     found = Element(
-        kind, product.id(), name, " ".join(words), triangles, _whole_of(product).id(), product.is_a()
+        kind,
+        product.id(),
+        name,
+        " ".join(words),
+        triangles,
+        _whole_of(product).id(),
+        product.is_a(),
     )
     if kind not in ("door", "space"):
         return found

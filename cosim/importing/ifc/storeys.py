@@ -125,7 +125,9 @@ def _climbs(
     for parts in stairs.stairways(model.all("stair", "ramp"), heights):
         outline = area_of(shadow(part.triangles) for part in parts)
         low, high = min(part.bottom for part in parts), max(part.top for part in parts)
-        own = [s for s in landings if low < s.top < high and shadow(s.triangles).dwithin(outline, 0.1)]
+        own = [
+            s for s in landings if low < s.top < high and shadow(s.triangles).dwithin(outline, 0.1)
+        ]
         steps = stairs.steps_of([*parts, *own])
         found = _between_floors(parts, steps, floors)
         for floor in floors:
@@ -151,7 +153,9 @@ def _between_floors(
     met = [
         floor
         for floor in floors
-        if area_of([floor.slabs, *(room.shape for room in floor.storey.rooms)]).dwithin(outline, 1.0)
+        if area_of([floor.slabs, *(room.shape for room in floor.storey.rooms)]).dwithin(
+            outline, 1.0
+        )
     ]
     found = []
     for lower, upper in itertools.combinations(met, 2):

@@ -15,6 +15,7 @@ from cosim.importing.draft import Options, one_line
 from cosim.importing.joining import Joined
 from cosim.importing.reporting import note_outcome, picture, report_lines
 from cosim.importing.sources import read_sources
+from cosim.importing.words import shared_start
 from cosim.importing.writing import BuildingFile
 from cosim.results.files import unwritable
 from cosim.scenario import limits
@@ -77,8 +78,7 @@ def building_from(sources: list[Path], options: Options, name: str) -> tuple[Joi
 
 def _name_of(sources: list[Path]) -> str:
     stems = [source.absolute().stem for source in sources]
-    shared = os.path.commonprefix(stems).rstrip("-_ .") if len(stems) > 1 else stems[0]
-    return shared or "building"
+    return stems[0] if len(stems) == 1 else "-".join(shared_start(stems)) or "building"
 
 
 def _layers_of(settings: list[str]) -> dict[str, list[str]]:

@@ -52,7 +52,7 @@ def read_fds(content: bytes, file: str) -> Draft:
 def _boxes(records: list[Record], draft: Draft) -> _Boxes:
     multipliers = {record.text("ID"): record for record in records if record.group == "MULT"}
     found: dict[str, list[Array]] = {kind: [] for kind in _Boxes._fields[:5]}
-    names = {}
+    names: dict[bytes, str] = {}
     for record in sorted(records, key=lambda record: record.group != "MESH"):
         label = record.text("ID") or f"line {record.place.line}"
         kind = {"MESH": "meshes", "OBST": "walls", "HOLE": "holes"}.get(record.group)
@@ -165,7 +165,7 @@ def _storey(storey: Storey, ground: Geometry, boxes: _Boxes, draft: Draft) -> St
     pieces = Pieces(ground.union(solid.intersection(domain)), solid, [], shapely.Point())
     partition = Partition(pieces, [])
     shapes = {cell: partition.shape_of(cell) for cell in partition.cells}
-    for cell in _outdoors(shapes, list(vents), boxes, height):
+    for cell in _outdoors(shapes, list(vents), ground, boxes, height):
         cell.is_outside = True
         draft.note("Left out", "The open air round the building", None, storey, shapes[cell])
     storey.rooms = [Space(shape) for cell, shape in shapes.items() if not cell.is_outside]
@@ -189,12 +189,21 @@ def _storey(storey: Storey, ground: Geometry, boxes: _Boxes, draft: Draft) -> St
 
 
 def _outdoors(
-    shapes: dict[Cell, Geometry], vents: list[Geometry], boxes: _Boxes, height: float
+    shapes: dict[Cell, Geometry],
+    vents: list[Geometry],
+    ground: Geometry,
+    boxes: _Boxes,
+    height: float,
 ) -> list[Cell]:
     """Where much of the edge is open, and no ceiling is; unless on the ground that is all."""
     walls = np.concatenate([boxes.walls, boxes.solid_walls])
     ceiling = _plan(walls[walls[:, 2, 0] >= height + _HEAD])
     open_edge = area_of(grown(vent, 0.05) for vent in vents)
+    rim = _plan(_at(boxes.meshes, height + 1)).boundary
+    if rim.intersection(open_edge).length > 0.2 * rim.length:
+        # In the open air, the edge of a roof is as open as that of a mesh.
+        closed = grown(area_of([_solid_at(boxes, height + _HEAD), rim.buffer(0.01)]), 0.5)
+        open_edge = open_edge.union(grown(ground.boundary, 0.5).difference(closed))
     found = [
         cell
         for cell, shape in shapes.items()

@@ -226,7 +226,9 @@ def _shortest_cut(ring: Geometry, avoided: list[Geometry]) -> Array:
                     cuts.append((len(tree.query(cut, "dwithin", 0.3)) > 0, cut.length, cut))
     nearest = shapely.shortest_line(ring.interiors[0], ring.exterior)
     line = shapely.get_coordinates(min(cuts, key=lambda cut: cut[:2])[2] if cuts else nearest)
-    return np.asarray(line + ([[0, 0], [0.01, 0.007]] if np.allclose(*line, rtol=0) else 0))
+    return np.asarray(
+        line + ([[0, 0], [0.01, 0.007]] if np.allclose(line[0], line[1], rtol=0) else 0)
+    )
 
 
 def _extend(room: Space, recess: Geometry, storey: Storey) -> None:

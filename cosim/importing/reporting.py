@@ -5,6 +5,7 @@ import textwrap
 from typing import get_args
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -110,8 +111,9 @@ def picture(joined: Joined, file: BuildingFile) -> Figure:
     aspect = float(np.clip(high / across, 0.3, 1.6))
     columns = min(len(storeys), max(round(math.sqrt(len(storeys) * aspect)), 1))
     rows = math.ceil(len(storeys) / columns)
-    width = min(float(np.clip(across / 3.5, 9, 22)), 48 / max(columns, rows * aspect))
+    width = min(float(np.clip(across / 3.5, 9, 22)), 36 / max(columns, rows * aspect))
     figure = Figure((width * columns, (width * aspect + 0.7) * rows + 1), layout="constrained")
+    FigureCanvasAgg(figure)  # or measuring each label makes a new canvas
     rest = f" ({len(storeys)} of {len(frame) // 2} floors)" * (len(frame) > 2 * len(storeys))
     figure.suptitle(file.keys["name"] + rest, parse_math=False)
     notes = _numbered(joined.draft)

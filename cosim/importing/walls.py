@@ -96,7 +96,8 @@ def _nearest_faces(depths: Array, has_room_on_left: Array) -> tuple[int | None, 
         f for f in (rights if side > 0 else lefts) if side * (depths[first] - depths[f]) > -0.03
     ]
     other = max(behind, key=lambda face: side * depths[face], default=None)
-    return (first, other) if side > 0 else (other, first)
+    pair = int(first), None if other is None else int(other)
+    return pair if side > 0 else pair[::-1]
 
 
 def shared_walls(rooms: list[Space], thickest: float) -> list[Stretch]:

@@ -1,5 +1,6 @@
 """What the names of rooms say about them, in the languages that plans most often come in."""
 
+import itertools
 import re
 import unicodedata
 
@@ -20,6 +21,17 @@ def plain_words(name: str) -> str:
     """Lower case, without accents, numbers or punctuation."""
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W\d_]+", bare.casefold()))
+
+
+def parts_of(name: str) -> list[str]:
+    """Its words and numbers."""
+    return re.findall(r"[^\W\d_]+|\d+", name)
+
+
+def shared_start(names: list[str]) -> list[str]:
+    """The words and numbers that all the names begin with."""
+    columns = zip(*map(parts_of, names), strict=False)
+    return [same[0] for same in itertools.takewhile(lambda c: len(set(c)) == 1, columns)]
 
 
 def why_no_floor(name: str | None) -> str | None:

@@ -165,6 +165,7 @@ def test_longitude_and_latitude_must_be_stated(tmp_path):
         ("a.geojson", '{"type": "Polygon", "type": 1}', "duplicate key"),
         ("a.geojson", "[" * 100_000, "not valid GeoJSON"),
         ("a.dwg", "", "Save it as"),
+        ("a.ifc", "", "cosim import"),
     ],
     ids=lambda value: value[:20],
 )

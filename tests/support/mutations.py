@@ -1,9 +1,12 @@
 """Valid files of every kind, and ways to spoil them."""
 
 import copy
+import functools
 import io
 import json
 import re
+import tempfile
+from pathlib import Path
 
 import ezdxf
 import yaml
@@ -11,6 +14,7 @@ import yaml
 import cosim
 from cosim.guidance.policy import installed_policies
 from cosim.movement.models.registry import MODELS
+from support import deliveries
 
 BUILDING = """
 format: 1
@@ -150,6 +154,34 @@ FILES = {
     "plan.geojson": _geojson(),
     "plan.dxf": _dxf(),
 }
+DELIVERIES = ["model.ifc", "drawing.dxf", "drawing.dwg", "map.geojson", "unit.geojson", "fire.fds"]
+
+
+@functools.cache
+def delivered(name):
+    """The bytes of a valid source for `cosim import`."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        if name == "model.ifc":
+            deliveries.house(deliveries.Model()).save(path)
+        elif name.startswith("drawing"):
+            deliveries.school(deliveries.Sketch(), has_stair=True).save(path)
+        else:
+            texts = {
+                "map.geojson": deliveries.collection(deliveries.MALL),
+                "fire.fds": deliveries.FDS,
+            }
+            path.write_text((texts | deliveries.imdf())[name])
+        return path.read_bytes()
+
+
+def spoilt_delivery(name, random):
+    data = delivered(name)
+    if name.endswith(".geojson") and random.random() < 0.8:
+        return _changed_tree(data, random)
+    start = max(data.find(b"\nBLOCKS"), 0)
+    stop = data.find(b"\nOBJECTS") if start else len(data)
+    return _changed_part(data, start, stop, random)
 
 
 def use(folder, name):
@@ -171,14 +203,22 @@ def mutated(name, random):
     """A file's bytes after one to three changes, to its structure or to its text."""
     text = FILES[name]
     if name.endswith((".yaml", ".geojson")) and random.random() < 0.8:
-        tree = yaml.safe_load(text)
-        for _ in range(random.choice([1, 1, 2, 3])):
-            _change_tree(tree, random)
-        return json.dumps(tree, indent=1).encode()
+        return _changed_tree(text, random)
     data = text.encode()
     # Most of a DXF file is tables that nothing reads.
     start = data.find(b"\nBLOCKS") if random.random() < 0.8 and name == "plan.dxf" else 0
     stop = data.find(b"\nOBJECTS") if start else len(data)
+    return _changed_part(data, start, stop, random)
+
+
+def _changed_tree(text, random):
+    tree = yaml.safe_load(text)
+    for _ in range(random.choice([1, 1, 2, 3])):
+        _change_tree(tree, random)
+    return json.dumps(tree, indent=1).encode()
+
+
+def _changed_part(data, start, stop, random):
     part = data[start:stop]
     for _ in range(random.choice([1, 1, 2, 3])):
         part = _change_bytes(part, random)

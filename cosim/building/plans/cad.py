@@ -1,4 +1,4 @@
-"""What a CAD program shows of a drawing: each entity where its blocks put it, less what is hidden."""
+"""What a CAD program shows of a drawing: its entities where their blocks put them."""
 
 import logging
 import re
@@ -201,7 +201,13 @@ def _window(insert: Any, inside: Shown) -> Geometry | None:
     if not (clip.has_clipping_path and clip.is_clipping_enabled):
         return inside.window
     path = clip.get_block_clipping_path()
-    corners = [(corner.x, corner.y, 0.0) for corner in path.vertices]
-    # An inverted boundary is stored as the outline of what stays.
-    window = shapely.make_valid(shapely.Polygon(inside.placed(corners)), method="structure")
+
+    def area(vertices: Iterable[Any]) -> Geometry:
+        corners = inside.placed((vertex.x, vertex.y, 0.0) for vertex in vertices)
+        return shapely.make_valid(shapely.Polygon(corners), method="structure")
+
+    window = area(path.vertices)
+    if path.is_inverted_clip:
+        everywhere = shapely.box(*np.repeat([-1e3, 1e3], 2) * limits.COORDINATE)
+        window = everywhere.difference(area(path.inner_polygon()))
     return window if inside.window is None else window.intersection(inside.window)

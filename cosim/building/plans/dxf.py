@@ -152,7 +152,9 @@ class _Reader:
         return float(np.clip(wanted, extent * 1e-6, extent * 2e-3)) or wanted
 
     def pieces(self, role: str, accuracy: float) -> list[Piece]:
-        strokes, fills, solids = [], [], []
+        strokes: list[Stroke] = []
+        fills: list[Geometry] = []
+        solids: list[Geometry] = []
         for figure in self.figures[role]:
             is_hatch = figure.shown.kind in FILLS
             blocks = role in ("obstacles", *WALL_ROLES)

@@ -81,7 +81,7 @@ def _decode(path: Path) -> _Decoded:
 def _document(decoded: _Decoded) -> Any:
     import ezdxf
 
-    document = ezdxf.new()
+    document: Any = ezdxf.new()
     document.header["$INSUNITS"] = decoded.units
     layers = {}
     for name, state in decoded.layers.items():
@@ -99,7 +99,7 @@ def _document(decoded: _Decoded) -> Any:
         if any("xref" in loss for loss in row["losses"]):
             blocks[handle].block.dxf.flags |= 4
     for kind, owner, keys in decoded.entities:
-        common = {"layer": layers.get(keys.get("layer_handle"), "0")}
+        common: dict[str, Any] = {"layer": layers.get(keys.get("layer_handle"), "0")}
         common |= {"invisible": 1} if keys.get("invisible") else {}
         layout = document.modelspace() if owner is None else blocks[owner]
         try:

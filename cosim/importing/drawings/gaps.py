@@ -38,8 +38,8 @@ class Gap:
 
     @property
     def sides(self) -> Array:
-        """A point just beyond each face."""
-        across = axes_of(self.line)[1] * (self.thickness / 2 + 0.02)
+        """For each face, points from just beyond it outwards, through any wall behind it."""
+        across = np.outer(self.thickness / 2 + np.arange(0.02, 0.9, 0.1), axes_of(self.line)[1])
         return np.asarray(self.line.mean(axis=0) + np.array([across, -across]))
 
 

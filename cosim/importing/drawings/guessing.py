@@ -13,7 +13,7 @@ from cosim.importing.drawings.marks import Mark, Marks, segments_of
 from cosim.importing.drawings.stairs import flights_in
 from cosim.importing.drawings.symbols import arcs_in
 
-_EXTENT = 3.0, 600.0  # m across a building
+_EXTENT = 3.0, 900.0  # m across a building
 _WALL = 0.05, 0.75  # m between a wall's two lines
 _LEAF = 0.55, 1.35  # m
 
@@ -73,16 +73,23 @@ def guess_stairs(marks: Marks, roles: Roles, draft: Draft) -> None:
             _assign(own, "stairs", draft)
 
 
+def extent_of(marks: Marks) -> float:
+    """How far the walls and rooms reach, without the strays that many drawings have."""
+    segments = segments_of(marks.of("walls", "rooms"))
+    weights = np.repeat(np.hypot(*(segments[:, 1] - segments[:, 0]).T), 2)
+    ends = segments.reshape(-1, 2).T
+    spans = [np.percentile(row, [3, 97], weights=weights, method="inverted_cdf") for row in ends]
+    return float(np.ptp(spans, axis=1).max())
+
+
 def units_of(marks: Marks, stated: str | None, draft: Draft) -> str:
     """The stated units; else the header's, unless they make nonsense; else the only that fit."""
     segments = segments_of(marks.of("walls", "rooms"))
     if not len(segments):
-        raise InputError(
-            f"no layer holds walls or rooms; it has: {listed(sorted(marks.layers), 30) or 'nothing'}",
-            "Name them, as in --layer walls=A-WALL.",
-        )
-    low, high = np.percentile(segments.reshape(-1, 2), [3, 97], axis=0)
-    extent = float((high - low).max())
+        present = listed(sorted(marks.layers), 30) or "nothing"
+        mend = "Name them, as in --layer walls=A-WALL."
+        raise InputError(f"no layer holds walls or rooms; it has: {present}", mend)
+    extent = extent_of(marks)
     arcs = arcs_in(marks.of("doors", OPENINGS) or marks.of("walls", OTHER)[:5000])
     leaves = [arc.radius for arc in arcs if 80 < arc.sweep < 100]
     signs = [(_wall_thickness(segments_of(marks.of("walls")), extent), _WALL)]

@@ -14,7 +14,8 @@ from cosim.importing.words import plain_words
 UP = {"up", "auf", "monte", "sube", "su", "op", "上"}
 DOWN = {"dn", "down", "dwn", "ab", "descend", "baja", "giu", "af", "下"}
 _MEASURE = re.compile(
-    r"(?i)^[\s\d.,+±=-]*(m2|m²|qm|sf|sq\.? ?(ft|m)\.?|m|mm|cm)$|\d['\"]|^[+±-]\d|\d ?x ?\d|^\d+,\d+$"
+    r"(?i)^[\s\d.,+±=-]*(m2|m²|qm|sf|sq\.? ?(ft|m)\.?|m|mm|cm)$"
+    r"|\d['\"]|^[+±-]\d|\d ?x ?\d|^\d+,\d+$"
 )
 RoomAt = Callable[[Array], Hashable | None]
 

@@ -14,9 +14,10 @@ _WORDS = {
         r"\w*furn\w*|\w*mobel\w*|mobili\w*|meubles?|muebles?|case|casework|eqpm|eqp|equip\w*|"
         r"fixt\w*|pfix|sanit\w*|plumb\w*|dim|dims|dimensions?|\w*massung|cot[ae]s?|anno\w*|notes?|"
         r"te?xte?s?|iden|tags?|symb?|grids?|axis|axes?|achsen?|colcl|cntr|title\w*|ttlb|border|"
-        r"defpoints|demo\w*|abbruch|ovhd|overhead|above|head|headers?|clng|ceiling|roof|beams?|"
-        r"foot(er|ing)s?|fndn|foundation|stem|elec\w*|lite|light\w*|hvac|plants?|trees?|topo\w*|"
-        r"signs?|signage|hidden\d*|garage door|家具|标注|轴线"
+        r"defpoints|demo\w*|abbruch|"
+        r"ovhd|overhead|above|head|headers?|clng|ceiling|roof|beams?|"
+        r"foot(er|ing)s?|fndn|foundation|stem|elec\w*|lite|light\w*|hvac|plants?|trees?|"
+        r"topo\w*|signs?|signage|hidden|garage door|家具|标注|轴线"
     ),
     OTHER: r"below|sill|projection",
     "windows": r"glaz\w*|glass|windows?|win|wndw|curt\w*|cwmg|fenster|fenetres?|vitrages?|"

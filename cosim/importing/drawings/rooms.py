@@ -50,7 +50,11 @@ class Pieces:
         self.are_outside = shapely.intersects(self.shapes, outside)
         self._tree = shapely.STRtree(self.shapes)
         self._walls = shapely.STRtree(shapely.linestrings(edges_of(self.free)))
-        self.sides = {gap: [self._nearest(p, 0.4) for p in gap.sides] for gap in self.gaps}
+        self.sides = {gap: [self._first(row) for row in gap.sides] for gap in self.gaps}
+
+    def _first(self, points: Array) -> int | None:
+        point, piece = self._tree.query(shapely.points(points), "intersects")
+        return int(piece[point.argmin()]) if len(point) else None
 
     def _nearest(self, point: Array, reach: float) -> int | None:
         near = self._tree.query_nearest(shapely.Point(point), reach)

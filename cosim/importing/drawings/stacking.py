@@ -1,9 +1,9 @@
 """Drawings as the storeys of one building, joined by the stairs that lie over one another."""
 
 import itertools
-import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +15,13 @@ from cosim.building.plans.drawing import METRES
 from cosim.building.shapes import axes_of
 from cosim.errors import InputError, Place, listed, suggestion
 from cosim.importing.draft import STOREY_HEIGHT, Draft, Heading, Options, Stair, StairEnd, Storey
-from cosim.importing.drawings.guessing import guess_stairs, guess_walls, units_of
+from cosim.importing.drawings.guessing import extent_of, guess_stairs, guess_walls, units_of
 from cosim.importing.drawings.layers import OTHER, Roles
 from cosim.importing.drawings.marks import Marks, read_marks, segments_of
 from cosim.importing.drawings.sheet import Sheet
 from cosim.importing.drawings.stairs import Mouth, Stairway
 from cosim.importing.stairwells import join_stairwells
-from cosim.importing.words import is_stairwell
+from cosim.importing.words import is_stairwell, parts_of, shared_start
 from cosim.scenario import limits
 
 _GROUND = r"g|gf|ground|eg|rdc|pb|bg"
@@ -31,10 +31,15 @@ _BASEMENT = r"(b|basement|ug|kg|ss)\W?(\d*)"
 def read_drawings(paths: Sequence[Path], options: Options) -> Draft:
     draft, roles, height = Draft(), Roles(options.layers), options.height or STOREY_HEIGHT
     paths, ground = _in_order(paths)
-    drawings = [_in_metres(path, roles, options, draft) for path in paths]
+    drawings = []
+    for path in paths:
+        with _in_file(path):
+            drawings.append(read_marks(path, roles))
     _require_layers(roles, drawings)
     sheets = []
     for number, (path, marks) in enumerate(zip(paths, drawings, strict=True)):
+        with _in_file(path):
+            _to_metres(marks, roles, options.units, draft)
         if number:
             _lay_over(marks, drawings[number - 1], draft)
         name = path.stem if len(paths) > 1 else "ground"
@@ -68,9 +73,8 @@ def read_drawings(paths: Sequence[Path], options: Options) -> Draft:
 
 def _in_order(paths: Sequence[Path]) -> tuple[list[Path], int]:
     """By the storeys in their names, if each has one, or else as given; and the ground's index."""
-    words = [re.findall(r"[^\W\d_]+|\d+", path.stem.lower()) for path in paths]
-    shared = len(os.path.commonprefix(words))  # type: ignore[type-var]
-    levels = [_level_in(" ".join(own[shared:])) for own in words]
+    names = [path.stem.lower() for path in paths]
+    levels = [_level_in(" ".join(parts_of(name)[len(shared_start(names)) :])) for name in names]
     if len(paths) < 2 or None in levels or len(set(levels)) < len(levels):
         return list(paths), 0
     ordered = sorted(zip(levels, paths, strict=True))
@@ -86,20 +90,22 @@ def _level_in(words: str) -> float | None:
     return int(numbers[0]) + 0.1 if len(numbers) == 1 and len(numbers[0]) < 4 else None
 
 
-def _in_metres(path: Path, roles: Roles, options: Options, draft: Draft) -> Marks:
+@contextmanager
+def _in_file(path: Path) -> Iterator[None]:
     try:
-        marks = read_marks(path, roles)
-        guess_walls(marks, roles, draft)
-        marks.move(METRES[units_of(marks, options.units, draft)], np.zeros(2))
-        low, high = np.percentile(_corners(marks), [3, 97], axis=0)
-        if (extent := (high - low).max()) > limits.EXTENT:
-            cause = f"it is {extent:,.0f} m across, and the limit is {limits.EXTENT:,.0f} m"
-            raise InputError(cause, "Check its units.")
+        yield
     except InputError as error:
         error.place = error.place or Place(str(path))
         raise
+
+
+def _to_metres(marks: Marks, roles: Roles, units: str | None, draft: Draft) -> None:
+    guess_walls(marks, roles, draft)
+    marks.move(METRES[units_of(marks, units, draft)], np.zeros(2))
+    if (extent := extent_of(marks)) > limits.EXTENT:
+        cause = f"it is {extent:,.0f} m across, and the limit is {limits.EXTENT:,.0f} m"
+        raise InputError(cause, "Check its units.")
     guess_stairs(marks, roles, draft)
-    return marks
 
 
 def _corners(marks: Marks) -> Array:

@@ -15,7 +15,6 @@ from cosim.building.plans import systems
 from cosim.building.plans.drawing import METRES, require_usable
 from cosim.errors import InputError, Place
 from cosim.importing.draft import Draft
-from cosim.importing.shapes import area_of
 from cosim.scenario import limits
 from cosim.scenario.text import decode
 
@@ -33,6 +32,15 @@ class Feature:
         """The first of these tags that it has, as lower-case text."""
         given = (self.tags[key] for key in keys if self.tags.get(key) not in (None, ""))
         return str(next(given, "")).strip().lower()
+
+    def as_area(self) -> bool:
+        """Whether it is an area. A closed way is made one."""
+        shape = self.shape
+        if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
+            self.shape = repaired(shapely.Polygon(shape.coords))
+        elif shape.geom_type == "GeometryCollection":
+            self.shape = repaired(shape)
+        return bool(self.shape.area)
 
     @property
     def name(self) -> str | None:
@@ -93,12 +101,18 @@ def _feature(row: Any, number: int, draft: Draft) -> Feature | None:
     heights = corners[np.abs(corners[:, 2]) < limits.COORDINATE, 2]
     shape = shapely.force_2d(shape)
     if shape.geom_type.endswith("Polygon") and not shape.is_valid:
-        shape = area_of([shapely.make_valid(shape, method="structure")])
+        shape = repaired(shape)
         if shape.is_empty:
             draft.note("Left out", "Broken features", label)
             return None
         draft.note("Guessed", "Outlines that cross themselves were repaired", label)
     return Feature(label, tags, shape, float(heights.min()) if len(heights) else None)
+
+
+def repaired(shape: Geometry) -> Geometry:
+    """The valid polygons of a shape, however small: a room in degrees has next to no area."""
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    return shapely.union_all([shapely.Polygon(), *(part for part in parts if part.area)])
 
 
 def to_metres(features: list[Feature], code: int | None, units: str | None, draft: Draft) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from cosim.errors import InputError
 from cosim.importing.draft import STOREY_HEIGHT, Draft, Options, Storey
 from cosim.importing.maps.features import Feature, read_features, to_metres
-from cosim.importing.maps.levels import Level, as_area, lay_out
+from cosim.importing.maps.levels import Level, lay_out
 from cosim.importing.stairwells import join_stairwells
 from cosim.scenario import limits
 
@@ -36,7 +36,7 @@ def read_imdf(files: Mapping[str, bytes], options: Options) -> Draft:
     for kind in _KINDS[1:]:
         for feature in kinds[kind]:
             level = levels.get(str(feature.tags.get("level_id")))
-            is_usable = feature.shape.length if kind == "opening" else as_area(feature)
+            is_usable = feature.shape.length if kind == "opening" else feature.as_area()
             if level and is_usable:
                 _sort(feature, kind, level)
             else:

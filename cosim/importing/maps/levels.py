@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.building.fitting import long_axis
-from cosim.building.shapes import axes_of, edges_of, polygons_in
+from cosim.building.shapes import axes_of, edges_of
 from cosim.importing.draft import Draft, Passage, Space, Storey
 from cosim.importing.maps.features import Feature
 from cosim.importing.shapes import area_of, filled, grown, lines_in, resized, without_slivers
@@ -42,7 +42,8 @@ def lay_out(level: Level, is_above_ground: bool, draft: Draft) -> list[Space]:
         draft.note("Left out", kind, feature.name, storey, feature.shape)
     walls = area_of(_wall(feature.shape) for feature in level.walls)
     taken = area_of([walls, *level.cuts, *(feature.shape for feature, _ in level.no_floor)])
-    tree, sources = shapely.STRtree([feature.shape for feature in features]), {}
+    tree = shapely.STRtree([feature.shape for feature in features])
+    sources: dict[Space, Feature] = {}
     for feature in features:
         near = (features[index] for index in tree.query(feature.shape, "intersects"))
         over = [other.shape for other in near if _wins(other, feature, level)]
@@ -66,7 +67,7 @@ def _wall(shape: Geometry) -> Geometry:
 
 
 def _wins(one: Feature, other: Feature, level: Level) -> bool:
-    """Of two that overlap, one within the other wins; else a room over an area; else the smaller."""
+    """Of two that overlap, the one within the other wins; else a room; else the smaller."""
     shared = one.shape.intersection(other.shape).area
     is_within = shared > 0.9 * min(one.shape.area, other.shape.area)
     ranks = [(not is_within and f not in level.rooms, f.shape.area, f.id) for f in (one, other)]
@@ -137,13 +138,3 @@ def _join_neighbours(level: Level, sources: dict[Space, Feature], walls: Geometr
             door.is_last_resort = not any(is_open[room] for room in rooms)
             door.rank = stretch.width - limits.EXTENT * door.is_last_resort
             storey.passages.append(door)
-
-
-def as_area(feature: Feature) -> bool:
-    """Whether the feature is an area. A closed way is made one."""
-    shape = feature.shape
-    if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
-        feature.shape = area_of([shapely.Polygon(shape.coords)])
-    elif shape.geom_type == "GeometryCollection":
-        feature.shape = area_of(polygons_in(shape))
-    return bool(feature.shape.area)

@@ -12,7 +12,7 @@ from cosim.building.shapes import axes_of
 from cosim.errors import InputError
 from cosim.importing.draft import STOREY_HEIGHT, Draft, Options, Stair, StairEnd, Storey
 from cosim.importing.maps.features import Feature, read_features, to_metres
-from cosim.importing.maps.levels import Level, as_area, lay_out
+from cosim.importing.maps.levels import Level, lay_out
 from cosim.importing.shapes import area_of, facing, lines_in, strip
 from cosim.importing.stairwells import join_stairwells
 from cosim.importing.words import is_stairwell, why_no_floor
@@ -66,10 +66,9 @@ def read_map(content: bytes, file: str, options: Options) -> Draft:
 
 def _osm_role(feature: Feature) -> str:
     indoor, use, way = feature.tag("indoor"), feature.tag("room"), feature.tag("highway")
-    if feature.tag("door", "entrance") or indoor == "door":
-        if not feature.shape.area:
-            is_exit = feature.tag("entrance") not in ("", "no") or feature.tag("exit")
-            return "exits" if is_exit else "doors"
+    if (feature.tag("door", "entrance") or indoor == "door") and not feature.shape.area:
+        is_exit = feature.tag("entrance") not in ("", "no") or feature.tag("exit")
+        return "exits" if is_exit else "doors"
     if indoor == "wall" or feature.tag("barrier") in ("wall", "fence", "handrail", "yes"):
         return "walls" if feature.shape.length else ""
     if way == "steps" and feature.shape.geom_type == "LineString" and not feature.shape.is_closed:
@@ -77,7 +76,7 @@ def _osm_role(feature: Feature) -> str:
     is_platform = "platform" in (feature.tag("railway"), feature.tag("public_transport"))
     if not (indoor in ("room", "area", "corridor", "column") or is_platform or way == "elevator"):
         return ""
-    if not as_area(feature):
+    if not feature.as_area():
         return ""
     if "elevator" in (use, way) or use == "shaft":
         return "lifts"
@@ -97,7 +96,7 @@ def _plain_role(feature: Feature) -> str:
         return role
     if role == "stairwells" and feature.shape.geom_type == "LineString":
         return "steps"
-    if not (feature.shape.area or role) or not as_area(feature):
+    if not (feature.shape.area or role) or not feature.as_area():
         return _osm_role(feature)
     return role or ("rooms" if feature.name else "areas")
 

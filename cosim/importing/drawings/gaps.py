@@ -15,7 +15,7 @@ _THICKEST_END = 0.95  # m
 _CORNER = 0.04  # m of a face that stand for its corner
 _RAYS = 7
 # The widest gap that is surely a doorway, by how many of its four corners jut.
-_SURE_UP_TO = {4: _WIDEST_DOOR, 3: 2.0, 2: 1.25}
+_SURE_UP_TO = {4: _WIDEST_DOOR, 3: 2.2, 2: 2.0}
 
 
 @dataclass(eq=False)
@@ -38,7 +38,7 @@ class Gap:
 
     @property
     def sides(self) -> Array:
-        """For each face, points from just beyond it outwards, through any wall behind it."""
+        """For each face, points from just beyond it outwards."""
         across = np.outer(self.thickness / 2 + np.arange(0.02, 0.9, 0.1), axes_of(self.line)[1])
         return np.asarray(self.line.mean(axis=0) + np.array([across, -across]))
 

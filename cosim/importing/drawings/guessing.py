@@ -34,7 +34,14 @@ def _assign(marks: list[Mark], role: str, draft: Draft) -> None:
 def guess_walls(marks: Marks, roles: Roles, draft: Draft) -> None:
     """Where no name says walls or rooms: outlines round texts, or the longest linked lines."""
     layers = _unknown_layers(marks)
-    if marks.of("walls", "rooms") or not layers:
+    if named := marks.of("walls", "rooms"):
+        for layer, own in layers.items() if "walls" not in roles.chosen else ():
+            if _length_that_meets(own) > 3 * _length_that_meets(named):
+                text = (
+                    "Layers with far more lines than the walls have; if they are walls, name them"
+                )
+                draft.note("To do", text, layer)
+    if named or not layers:
         return
     labels = shapely.STRtree([shapely.Point(text.point) for text in marks.texts])
     for own in layers.values() if "rooms" not in roles.chosen else ():

@@ -20,8 +20,13 @@ _MEASURE = re.compile(
 RoomAt = Callable[[Array], Hashable | None]
 
 
-def room_labels(texts: list[Text], room_at: RoomAt, roles: Roles) -> tuple[list[Text], list[str]]:
-    """The labels, with the lines of each joined, and the layers that they come from."""
+def room_labels(
+    texts: list[Text], room_at: RoomAt, piece_at: RoomAt, roles: Roles
+) -> tuple[list[Text], list[str]]:
+    """The labels, with the lines of each joined, and the layers that they come from.
+
+    `room_at` knows the rooms that are plain without labels, and `piece_at` all that may be rooms.
+    """
     layers: dict[str, list[Text]] = {}
     for text in texts:
         is_name = len(text.words) <= 48 and not _MEASURE.search(text.words)
@@ -33,7 +38,7 @@ def room_labels(texts: list[Text], room_at: RoomAt, roles: Roles) -> tuple[list[
     stacks = {layer: _stacked(own, room_at) for layer, own in layers.items()}
     scores = {layer: _score(own, room_at) for layer, own in stacks.items()}
     best = max(scores, key=lambda layer: scores[layer], default=None)
-    if best is None or scores[best] < max(1, 0.4 * len(stacks[best])):
+    if best is None or _score(stacks[best], piece_at) < max(0.7, 0.4 * len(stacks[best])):
         named = [layer for layer in stacks if sounds_like_labels(layer)]
         inside = {n: [text for text in stacks[n] if room_at(text.point) is not None] for n in named}
         best = max(named, key=lambda layer: len(inside[layer]), default=None)
@@ -77,6 +82,7 @@ def _score(labels: list[Text], room_at: RoomAt) -> float:
     )
     rooms.pop(None, None)
     score = len(rooms) - 0.5 * (len(labels) - len(rooms))
+    score *= 0.7 + 0.3 * len(repeats) / len(labels)
     return score * (1.05 if sounds_like_labels(labels[0].layer) else 1) - 0.1 * labels[0].is_hidden
 
 

@@ -7,30 +7,34 @@ from cosim.importing.words import plain_words
 
 ROLES = ("walls", "windows", "doors", "exits", "stairs", "rooms", "obstacles", "labels", "ignore")
 OPENINGS, OTHER = "doors and windows", "other"
-# The first that matches a word of the name decides.
+# Patterns for whole words. The first role that has one in the name decides.
 _WORDS = {
-    "obstacles": r"obstacles?|no (entry|entree|access|go)",
-    "ignore": (
-        r"\w*furn\w*|\w*mobel\w*|mobili\w*|meubles?|muebles?|case|casework|eqpm|eqp|equip\w*|"
-        r"fixt\w*|pfix|sanit\w*|plumb\w*|dim|dims|dimensions?|\w*massung|cot[ae]s?|anno\w*|notes?|"
-        r"te?xte?s?|iden|tags?|symb?|grids?|axis|axes?|achsen?|colcl|cntr|title\w*|ttlb|border|"
-        r"defpoints|demo\w*|abbruch|"
-        r"ovhd|overhead|above|head|headers?|clng|ceiling|roof|beams?|"
-        r"foot(er|ing)s?|fndn|foundation|stem|elec\w*|lite|light\w*|hvac|plants?|trees?|"
-        r"topo\w*|signs?|signage|hidden|garage door|家具|标注|轴线"
-    ),
-    OTHER: r"below|sill|projection",
-    "windows": r"glaz\w*|glass|windows?|win|wndw|curt\w*|cwmg|fenster|fenetres?|vitrages?|"
-    r"ventanas?|finestr[ae]|ramen|janelas?|\w*窗\w*",
-    "doors": r"doors?|dr|tur|turen|tueren|tuer|portes?|puertas?|portas?|deur|deuren|\w*门\w*",
-    OPENINGS: r"openings?|opng|doors?windows?|windows?doors?|offnungen|menuiseries?|baies?|"
-    r"carpinteria|aberturas?|kozijn\w*",
-    "exits": r"exits?|entrances?|\w*ausgang\w*|eingang|sorties?|entrees?|salidas?|uscit[ae]|\w*出口",
-    "stairs": r"stairs?|strs|stair\w+|steps|treppen?|escaliers?|escaleras?|scale|trap|trappen|楼梯",
-    "walls": r"\w*walls?|wl|partitions?|prtn|cols?|columns?|\w*wand|\w*wande|\w*waende|mauer\w*|"
-    r"stutzen?|murs?|cloisons?|poteaux?|muros?|pared(es)?|tabiques?|pilar(es)?|muri|pareti|"
-    r"muur|muren|wanden|kolom\w*|paredes?|\w*墙\w*|柱子?",
-    "rooms": r"rooms?|units?|spaces?|spce|area|walkable\w*|raum|raume|raeume|locaux|pieces|房间",
+    "obstacles": r"obstacles? no.(entry|entree|access|go)",
+    "ignore": r"""
+        \w*furn\w* \w*mobel\w* mobili\w* meubles? muebles? (?<!stair.)case casework eqpm eqp
+        equip\w* fixt\w* pfix sanit\w* plumb\w* dims? dimensions? \w*massung cot[ae]s? anno\w*
+        notes? te?xte?s? iden tags? symb? grids? axis axes? achsen? colcl cntr title\w* ttlb
+        defpoints demo\w* abbruch ovhd overhead above head headers? clng ceiling roof beams?
+        foot(er|ing)s? fndn foundation stem elec\w* lite lighting hvac plants? trees? topo\w*
+        signs? signage hidden garage.door 家具 标注 轴线""",
+    OTHER: r"below sill projection",
+    "windows": r"""
+        glaz\w* glass windows? win wndw curt\w* cwmg fenster fenetres? vitrages? ventanas?
+        finestr[ae] ramen janelas? \w*窗\w*""",
+    "doors": r"doors? dr turen tur tueren tuer portes? puertas? portas? deur deuren \w*门\w*",
+    OPENINGS: r"""
+        openings? opng doors?windows? windows?doors? offnungen menuiseries? baies? carpinteria
+        aberturas? kozijn\w*""",
+    "exits": r"exits? entrances? \w*ausgang\w* eingang sorties? entrees? salidas? \w*出口",
+    "walls": r"""
+        \w*walls? wl partitions? prtn cols? columns? \w*wande? \w*waende mauer\w* stutzen?
+        murs? cloisons? poteaux? muros? pared(es)? tabiques? pilar(es)? muri pareti muur muren
+        wanden kolom\w* paredes? \w*墙\w* 柱子?""",
+    "stairs": r"stair\w* strs steps treppen? escaliers? escaleras? trap trappen 楼梯",
+    "rooms": r"rooms? units? spaces? spce area walkable\w* raume? raeume locaux pieces 房间",
+}
+_PATTERNS = {
+    role: re.compile(rf"\b({'|'.join(words.split())})\b") for role, words in _WORDS.items()
 }
 _LABELS = r"label|iden|\bid\b|name|\bnm\b|room|\brm\b|space|raum|nom|local|房间"
 
@@ -43,9 +47,7 @@ def _words_of(layer: str) -> str:
 
 def role_by_name(layer: str) -> str:
     words = _words_of(layer)
-    roles = [role for role, names in _WORDS.items() if re.search(rf"\b({names})\b", words)]
-    if "scale" in words.split() and words != "scale":  # stairs only in Italian
-        roles = [role for role in roles if role != "stairs"]
+    roles = [role for role, pattern in _PATTERNS.items() if pattern.search(words)]
     if roles[:2] == ["windows", "doors"]:
         return OPENINGS
     return roles[0] if roles else OTHER

@@ -50,9 +50,13 @@ class Pieces:
         self.are_outside = shapely.intersects(self.shapes, outside)
         self._tree = shapely.STRtree(self.shapes)
         self._walls = shapely.STRtree(shapely.linestrings(edges_of(self.free)))
-        self.sides = {gap: [self._first(row) for row in gap.sides] for gap in self.gaps}
+        self.sides = {gap: [self._first(gap, row) for row in gap.sides] for gap in self.gaps}
 
-    def _first(self, points: Array) -> int | None:
+    def _first(self, gap: Gap, points: Array) -> int | None:
+        """The piece beyond a gap. Only a door that is drawn leads through a wall."""
+        if not gap.role:
+            ways = shapely.linestrings([[gap.line.mean(axis=0), point] for point in points])
+            points = points[shapely.covers(self.free, ways)]
         point, piece = self._tree.query(shapely.points(points), "intersects")
         return int(piece[point.argmin()]) if len(point) else None
 
@@ -63,6 +67,10 @@ class Pieces:
     def at(self, point: Array) -> int | None:
         is_in_a_gap = len(self.plugs.query(shapely.Point(point), "intersects"))
         return self._nearest(point, 0.5 if is_in_a_gap else 0.05)
+
+    def inner_at(self, point: Array) -> int | None:
+        index = self.at(point)
+        return None if index is None or self.are_outside[index] else index
 
     def widening(self, gap: Gap, opened: set[Gap]) -> list[float]:
         """By how much the floor is wider than a gap, just beyond each of its faces."""

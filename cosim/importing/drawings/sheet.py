@@ -50,8 +50,8 @@ class Sheet:
     def _note(self, text: str, at: Geometry | Array, name: str | None = None) -> None:
         self._draft.note("Left out", text, name, self.storey, at)
 
-    def _labels(self, room_at: RoomAt) -> list[Text]:
-        labels, layers = room_labels(self._marks.texts, room_at, self._roles)
+    def _labels(self, room_at: RoomAt, piece_at: RoomAt) -> list[Text]:
+        labels, layers = room_labels(self._marks.texts, room_at, piece_at, self._roles)
         for layer in layers:
             heading: Heading = "Found" if self._roles.given(layer) else "Guessed"
             self._draft.note(heading, "Layers of labels", layer)
@@ -65,7 +65,7 @@ class Sheet:
         return Pieces(ground, area_of([self._solid, *cores]), doors, ground.exterior)
 
     def _between_walls(self, pieces: Pieces) -> _Found:
-        labels = self._labels(Partition(pieces, []).room_at)
+        labels = self._labels(Partition(pieces, []).room_at, pieces.inner_at)
         partition = Partition(pieces, [(label.words, label.point) for label in labels])
         for label in (label for label in labels if not partition.room_at(label.point)):
             text = "Labels in no room; look there for a wide gap in the outer wall"
@@ -125,7 +125,7 @@ class Sheet:
             around = tree.geometries[tree.query(shapely.Point(point), "within")]
             return min(around, key=shapely.area, default=None)
 
-        labels = self._labels(room_at)
+        labels = self._labels(room_at, room_at)
         names: dict[Geometry | None, list[str]] = {}
         for label in labels:
             names.setdefault(room_at(label.point), []).append(label.words)

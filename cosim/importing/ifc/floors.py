@@ -50,6 +50,9 @@ class Floor:
         self._inside = filled(
             grown(grown(area_of([self._shell, *(r.shape for r in storey.rooms)]), 0.2), -0.2)
         )
+        if not model.all("slab", "space"):
+            self.slabs = self._inside
+        self.real_slabs = self.slabs if slabs else shapely.Polygon()
         self._mouths: list[Geometry] = []
         self._terraces: list[Geometry] = []
         storey.backdrop = lines_in(self.walls)

@@ -74,7 +74,9 @@ def draft_of(model: Model) -> Draft:
 
 def _floors(model: Model, draft: Draft) -> list[Floor]:
     doors = np.array([door.bottom for door in model.all("door")])
-    tops = np.array([part.top for part in model.all("stair", "ramp")])
+    # A stair's last step, as its post or its rail may go higher.
+    parts = model.all("stair", "ramp")
+    tops = np.array([max([s.height for s in stairs.steps_of([p])] or [p.top]) for p in parts])
     reached = np.concatenate([doors, tops])
     groups: list[list[Element]] = []
     for space in sorted(model.all("space"), key=lambda space: space.bottom):
@@ -97,6 +99,11 @@ def _floors(model: Model, draft: Draft) -> list[Floor]:
         has_stair = (np.abs(tops - slab.top) <= 0.25).any() and shadow(slab.triangles).area > 15
         if (has_door or has_stair) and all(abs(slab.top - h) > SAME_FLOOR for h in levels):
             levels[slab.top] = []
+    if not levels and not slabs:
+        for height in np.sort(doors):
+            if all(height - lower > HEADROOM for lower in levels):
+                levels[float(height)] = []
+        draft.note("Guessed", "The floors, from the doors: the model has no slabs to show voids")
     if len(levels) > limits.LEVELS:
         cause = f"the model has {len(levels):,} floors, and the limit is {limits.LEVELS:,}"
         raise InputError(cause, "Check the model's unit of length.")
@@ -199,7 +206,7 @@ def _cut_out(
     under = lower.storey.elevation + HEADROOM + 0.2
     lower.remove_stair(grown(grown(climb.footprint(under), 0.25), -0.25), climb.bottom)
     well = grown(grown(whole, 0.5), -0.5)
-    upper.remove_stair(well.difference(upper.slabs), climb.top)
+    upper.remove_stair(well.difference(upper.real_slabs), climb.top)
     remark = "a ramp, walked as a stair" if climb.riser is None else ""
     draft.stairs.append(
         Stair(

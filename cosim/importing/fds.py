@@ -37,7 +37,11 @@ class _Boxes(NamedTuple):
 
 def read_fds(content: bytes, file: str) -> Draft:
     draft = Draft()
-    boxes = _boxes(list(records_in(decode(content, file, []), file)), draft)
+    try:
+        text = decode(content, file, [])
+    except InputError:  # only comments and names can be in another encoding
+        text = decode(content.decode("ascii", "replace").encode(), file, [])
+    boxes = _boxes(list(records_in(text, file)), draft)
     for height, ground in _floors(boxes):
         name = f"floor-{len(draft.storeys) + 1}" if draft.storeys else "ground"
         storey = _storey(Storey(name, height), ground, boxes, draft)

@@ -27,7 +27,6 @@ def require_extra(module: str, path: Path) -> None:
 
 def isolated(read: Callable[[Path], Read], path: Path) -> Read:
     """What a module's function returns for the file."""
-    place = Place(str(path))
     with tempfile.TemporaryDirectory() as folder:
         answer = Path(folder, "answer")
         try:
@@ -41,13 +40,12 @@ def isolated(read: Callable[[Path], Read], path: Path) -> Read:
             )
         except subprocess.TimeoutExpired:
             cause = f"the file was not read after {PATIENCE // 60} minutes"
-            raise InputError(cause, "Export only what is needed.", place=place) from None
+            raise InputError(cause, "Export only what is needed.") from None
         if child.returncode or not answer.exists():
             cause = f"the reader crashed on this file (status {child.returncode})"
-            raise InputError(cause, _MEND, place=place)
+            raise InputError(cause, _MEND)
         outcome = pickle.loads(answer.read_bytes())
     if isinstance(outcome, InputError):
-        outcome.place = outcome.place or place
         raise outcome
     return outcome
 

@@ -13,6 +13,7 @@ from cosim.scenario.text import read_bytes
 
 _KINDS = {
     ".ifc": "model",
+    ".ifczip": "model",
     ".dxf": "drawing",
     ".dwg": "drawing",
     ".geojson": "map",
@@ -63,6 +64,11 @@ def _read(kind: str, paths: Sequence[Path], options: Options) -> Draft:
     if kind == "model":
         from cosim.importing.ifc.storeys import read_ifc
 
+        if path.suffix.lower() == ".ifczip":
+            models = _archived(path, lambda name: name.endswith(".ifc"))
+            if len(models) != 1:
+                raise InputError(f"the archive holds {len(models)} IFC files", "Give one.")
+            return read_ifc(path, *models.values())
         return read_ifc(path, read_bytes(path, limits.DATA_BYTES))
     if kind == "fire model":
         from cosim.importing.fds import read_fds
@@ -88,7 +94,9 @@ def _archived(path: Path, is_wanted: Callable[[str], bool]) -> dict[str, bytes]:
             members = [(PurePosixPath(m.filename).name.lower(), m) for m in archive.infolist()]
             members = [(name, member) for name, member in members if is_wanted(name)]
             if len(dict(members)) < len(members):
-                raise InputError("the archive holds several maps", "Import each by itself.")
+                raise InputError(
+                    "the archive holds several files of one name", "Import each by itself."
+                )
             if (size := sum(member.file_size for _, member in members)) > limits.DATA_BYTES:
                 cause = f"it unpacks to {size / 1e6:.0f} MB, and the limit is "
                 raise InputError(f"{cause}{limits.DATA_BYTES / 1e6:.0f} MB", "Export one building.")

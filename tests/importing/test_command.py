@@ -84,7 +84,7 @@ def test_a_crash_in_a_native_reader_is_a_message(tmp_path, monkeypatch):
     (tmp_path / "crashing.py").write_text("import os\ndef read(path):\n    os.abort()\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(cosim.InputError, match=r"a\.ifc: the reader crashed"):
+    with pytest.raises(cosim.InputError, match="the reader crashed"):
         isolated(__import__("crashing").read, Path("a.ifc"))
 
 

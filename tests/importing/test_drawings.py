@@ -43,6 +43,14 @@ def test_rooms_doors_and_exits_between_double_walls(tmp_path, sketch):
     assert found.evacuated(10) == 10
 
 
+@pytest.mark.parametrize("wall", [0.1, 0.4])
+def test_a_pane_in_a_thin_or_a_thick_wall_is_no_exit(tmp_path, wall):
+    sketch = school(Sketch(), wall=wall, has_exit=False)
+    sketch.lines("A-WALL", shapely.LineString([(2, 7), (3.5, 7)]))
+    found = Imported(sketch.save(tmp_path / "a.dxf"))
+    assert len(found.rooms) == 3 and not found.widths("exit")
+
+
 def test_walls_of_one_line(tmp_path):
     assert is_the_school(Imported(school(Sketch(), wall=0).save(tmp_path / "a.dxf")), slack=3)
 

@@ -28,6 +28,11 @@ def test_a_map_with_indoor_tags(tmp_path):
     assert found.evacuated(10, floor="level 1") == 10
 
 
+def test_a_door_to_an_unmapped_part_of_the_building_is_no_exit(tmp_path):
+    found = imported(tmp_path, "mall.geojson", collection(MALL[1:]))
+    assert not found.widths("exit") and "lead to no floor, and not outdoors" in found.report
+
+
 def test_web_mercator_is_not_taken_for_metres(tmp_path):
     def projected(shape):
         def project(xy):

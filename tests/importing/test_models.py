@@ -1,6 +1,7 @@
 """IFC models."""
 
 import math
+import zipfile
 
 import pytest
 from support.deliveries import Imported, Model, house
@@ -46,6 +47,20 @@ def test_with_no_spaces_rooms_come_from_slabs_and_walls(tmp_path):
     assert max(room.area for room in found.rooms.values()) == pytest.approx(5.9 * 6, abs=0.15)
     assert "Slabs outdoors" in found.report
     assert found.evacuated(25) == 25
+
+
+def test_an_archive_and_a_byte_order_mark_change_nothing(tmp_path):
+    model = Model()
+    model.add("IfcSpace", (0, 0, 0, 10, 6, 3), Name="Café")
+    with zipfile.ZipFile(tmp_path / "a.ifczip", "w") as archive:
+        archive.writestr("a.ifc", "\ufeff" + model.save(tmp_path / "a.ifc").read_text())
+    assert Imported(tmp_path / "a.ifczip").rooms["Café"].area == pytest.approx(60)
+
+
+def test_a_damaged_record_is_not_passed_over_in_silence(tmp_path):
+    path = house(Model()).save(tmp_path / "a.ifc")
+    path.write_text(path.read_text().replace("IFCCOLUMN(", "IFCCOLUMM("))
+    assert "parts of it may be missing" in Imported(path).report
 
 
 def test_shafts_and_voids_are_no_floor_and_what_is_missing_is_said(tmp_path):

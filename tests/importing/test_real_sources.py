@@ -56,6 +56,11 @@ def test_labels_lie_in_rooms_of_their_own(shared, name, layer, metres):
     assert found.evacuated(200) == 200
 
 
+def test_an_upper_storey_has_its_seven_stairs_for_exits_and_no_window(shared):
+    exits = Imported(shared / "plans" / "drawings" / "willard-2.dwg").building.exits
+    assert [way_out.name[:5] for way_out in exits] == ["stair"] * 7
+
+
 def test_three_drawings_stack(shared):
     found = Imported(*sorted((shared / "plans" / "drawings").glob("willard-*")), units="in")
     assert list(found.floors) == ["willard-g", "willard-1", "willard-2"]

@@ -56,6 +56,10 @@ def open_dxf(content: bytes, file: str) -> Any:
     from ezdxf import recover
 
     logging.getLogger("ezdxf").setLevel(logging.ERROR)
+    if not content.startswith(b"AutoCAD Binary"):
+        content = re.sub(rb"(?<![ \t])[ \t]+(?=[\r\n])", b"", content)
+    if not content.strip():
+        raise InputError(f"'{file}' cannot be read as DXF (it is empty)", "Export it again.")
     if b"SECTION" in content[:4000] and not _is_whole(content):
         raise InputError(f"'{file}' cannot be read as DXF (it is cut short)", "Copy it again.")
     with tempfile.TemporaryDirectory() as folder:

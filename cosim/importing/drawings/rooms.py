@@ -1,5 +1,6 @@
 """Rooms between walls. Every gap is closed, and then those that part no two rooms are opened."""
 
+import functools
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -22,6 +23,7 @@ class Cell:
     shapes: list[Geometry]
     is_outside: bool
     labels: list[str] = field(default_factory=list)
+    opened: list[Gap] = field(default_factory=list)
     merged_into: "Cell | None" = None
 
     @property
@@ -116,6 +118,9 @@ class Partition:
         self._opened = {gap for gap in bare if len(set(self.sides_of(gap))) == 1}
         self.gaps = [gap for gap in pieces.gaps if gap not in self._opened]
         self.cells = [cell for cell in self._cells if not cell.merged_into]
+        for gap in (gap for gap in bare if gap in self._opened):
+            self.sides_of(gap)[0].opened.append(gap)
+        self.shape_of = functools.cache(self._shape_of)
 
     def cell_at(self, point: Array) -> Cell | None:
         index = self._pieces.at(point)
@@ -128,9 +133,11 @@ class Partition:
     def sides_of(self, gap: Gap) -> list[Cell]:
         return [self._cells[index].root for index in self._pieces.sides[gap] if index is not None]
 
-    def shape_of(self, cell: Cell) -> Geometry:
+    def _shape_of(self, cell: Cell) -> Geometry:
         pieces = self._pieces
-        plugs = area_of(g.plug.buffer(1e-4) for g in self._opened if self.sides_of(g)[0] is cell)
+        plugs = area_of(g.plug.buffer(1e-4) for g in cell.opened)
+        if plugs.is_empty:
+            return area_of(cell.shapes)
         near = pieces.plugs.query(plugs, "intersects")
         shut = area_of(pieces.gaps[i].plug for i in near if pieces.gaps[i] not in self._opened)
         return area_of([*cell.shapes, plugs.intersection(pieces.free).difference(shut)])

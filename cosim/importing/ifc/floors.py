@@ -11,7 +11,7 @@ from cosim.building.shapes import axes_of, polygons_in
 from cosim.importing.draft import Draft, Passage, Space, Storey
 from cosim.importing.ifc.doors import LEAF, Door, door_of
 from cosim.importing.ifc.model import Element, Model
-from cosim.importing.ifc.solids import between, shadow
+from cosim.importing.ifc.solids import between
 from cosim.importing.shapes import area_of, filled, grown, lines_in, strip, without_slivers
 from cosim.importing.walls import open_parts, shared_walls
 from cosim.importing.words import plain_words
@@ -27,7 +27,7 @@ _FIXED = (
 
 def _floor_of(space: Element) -> Geometry:
     """Without the cracks that a faulty mesh leaves."""
-    shape = shadow(space.triangles)
+    shape = space.outline
     return area_of([shape, grown(grown(shape, 0.03), -0.03)])
 
 
@@ -45,7 +45,7 @@ class Floor:
             [self.walls, *(door.plug for door in self.doors), *(s for _, s in self._columns)]
         )
         slabs = [slab for slab in model.all("slab") if abs(slab.top - height) <= SAME_FLOOR]
-        self.slabs = area_of(shadow(slab.triangles) for slab in slabs)
+        self.slabs = area_of(slab.outline for slab in slabs)
         storey.rooms = [Space(_floor_of(space), space.name) for space in spaces]
         self._inside = filled(
             grown(grown(area_of([self._shell, *(r.shape for r in storey.rooms)]), 0.2), -0.2)
@@ -83,7 +83,7 @@ class Floor:
         ways = [door.plug for door in self.doors] + [shapely.LineString(e) for e in stair_ends]
         # On split levels, the edge of a slab is a room's side too.
         others = [
-            shadow(slab.triangles)
+            slab.outline
             for slab in self._model.all("slab")
             if SAME_FLOOR < abs(slab.top - storey.elevation) < HEADROOM
         ]
@@ -115,9 +115,7 @@ class Floor:
 
     def _overhead(self) -> Geometry:
         above = self._model.all("slab", "roof")
-        return area_of(
-            shadow(e.triangles) for e in above if e.top > self.storey.elevation + HEADROOM
-        )
+        return area_of(e.outline for e in above if e.top > self.storey.elevation + HEADROOM)
 
     def remove_voids(self) -> None:
         """What no slab carries. A model that has slabs under little of the floor says nothing."""
@@ -147,7 +145,7 @@ class Floor:
         """Take walls, railings, columns and fixed furniture out of the rooms."""
         storey = self.storey
         railings = area_of(
-            shadow(railing.triangles)
+            railing.outline
             for railing in self._model.all("railing")
             if -SAME_FLOOR < railing.bottom - storey.elevation < 1.2
             and railing.top - storey.elevation < _HEAD

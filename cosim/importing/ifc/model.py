@@ -1,14 +1,19 @@
 """The parts of an IFC model that matter to people on foot, as triangles in metres."""
 
+import codecs
+import functools
 import re
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.errors import InputError
+from cosim.importing.ifc.solids import shadow
 from cosim.importing.isolation import isolated, require_extra
 
 MOST_ELEMENTS = 200_000
@@ -51,11 +56,15 @@ class Element:
     axis: Array | None = None  # along a door's width
     opening: Array | None = None  # the triangles of the hole that a door fills
 
-    @property
+    @functools.cached_property
+    def outline(self) -> Geometry:
+        return shadow(self.triangles)
+
+    @functools.cached_property
     def bottom(self) -> float:
         return float(self.triangles[..., 2].min())
 
-    @property
+    @functools.cached_property
     def top(self) -> float:
         return float(self.triangles[..., 2].max())
 
@@ -63,6 +72,7 @@ class Element:
 @dataclass
 class Model:
     schema: str
+    faults: int = 0  # in the file's text
     storeys: list[tuple[str, float]] = field(default_factory=list)  # with their heights
     elements: list[Element] = field(default_factory=list)
     shapeless: list[str] = field(default_factory=list)  # whose geometry could not be made
@@ -82,7 +92,9 @@ def read_model(path: Path, content: bytes) -> Model:
         cause = f"the schema {schema[1]!r} is not supported" if schema else "it names no schema"
         raise InputError(cause, "Export the model as IFC 2x3 or IFC 4.")
     require_extra("ifcopenshell", path)
-    return isolated(_read, path)
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "model.ifc")).write_bytes(content.removeprefix(codecs.BOM_UTF8))
+        return isolated(_read, copy)
 
 
 def _read(path: Path) -> Model:
@@ -91,7 +103,7 @@ def _read(path: Path) -> Model:
 
     file: Any = ifcopenshell.open(str(path), format=".ifc")
     metres = unit.calculate_unit_scale(file)
-    model = Model(file.schema)
+    model = Model(file.schema, ifcopenshell.get_log().lower().count("[error]"))
     for storey in file.by_type("IfcBuildingStorey"):
         placed = storey.ObjectPlacement
         height = placement.get_local_placement(placed)[2, 3] if placed else storey.Elevation

@@ -55,7 +55,7 @@ def stairways(parts: list[Element], floors: list[float]) -> list[list[Element]]:
         for lower in joined if is_loose else ():
             end = max(lower, key=lambda part: part.top)
             is_next = abs(end.top - start.bottom) < HIGHEST_STEP
-            if is_next and shadow(end.triangles).dwithin(shadow(start.triangles), 2.5):
+            if is_next and end.outline.dwithin(start.outline, 2.5):
                 lower += whole
                 break
         else:

@@ -12,7 +12,6 @@ from cosim.importing.draft import Draft, Stair, StairEnd, Storey
 from cosim.importing.ifc import stairs
 from cosim.importing.ifc.floors import HEADROOM, SAME_FLOOR, Floor
 from cosim.importing.ifc.model import Element, Model, read_model
-from cosim.importing.ifc.solids import shadow
 from cosim.importing.ifc.stairs import Climb
 from cosim.importing.shapes import area_of, grown, lines_in
 from cosim.importing.words import why_no_floor
@@ -29,7 +28,7 @@ def read_ifc(path: Path, content: bytes) -> Draft:
 def draft_of(model: Model) -> Draft:
     draft = Draft()
     spaces = model.all("space")
-    area = sum(shadow(space.triangles).area for space in spaces)
+    area = sum(space.outline.area for space in spaces)
     if area > limits.WALKABLE_AREA:
         cause = f"its spaces cover {area:,.0f} m², and the limit is {limits.WALKABLE_AREA:,.0f}"
         raise InputError(cause, "Check the model's unit of length.")
@@ -38,6 +37,9 @@ def draft_of(model: Model) -> Draft:
     draft.note("Found", f"In the model ({model.schema}): {held}, and {doors} doors")
     if not spaces:
         draft.note("Guessed", "The rooms, from the slabs and walls")
+    if model.faults:
+        text = f"The reader met {model.faults:,} errors in the file, so parts of it may be missing"
+        draft.note("To do", text)
     for name in model.shapeless:
         draft.note("To do", "Elements whose shape could not be made, and that are missing", name)
     floors = _floors(model, draft)
@@ -46,10 +48,10 @@ def draft_of(model: Model) -> Draft:
     for floor in floors:
         height = floor.storey.elevation
         shafts = [s for s in no_floor if s.bottom - SAME_FLOOR <= height < s.top - SAME_FLOOR]
-        floor.add_rooms_on_slabs(area_of(shadow(s.triangles) for s in shafts), _ends(floor, climbs))
+        floor.add_rooms_on_slabs(area_of(s.outline for s in shafts), _ends(floor, climbs))
         for shaft in shafts:
             text = str(why_no_floor(shaft.name))
-            draft.note("Left out", text, shaft.name, floor.storey, shadow(shaft.triangles))
+            draft.note("Left out", text, shaft.name, floor.storey, shaft.outline)
     floors = [floor for floor in floors if floor.storey.rooms]
     if not floors:
         mend = "Export it with its rooms as spaces, or with its floor slabs, walls and doors."
@@ -94,9 +96,9 @@ def _floors(model: Model, draft: Draft) -> list[Floor]:
                 text = "Roofs, and spaces above every door and stair"
                 draft.note("Left out", text, space.name)
     slabs = [slab for slab in model.all("slab") if "LANDING" not in slab.words]
-    for slab in sorted(slabs, key=lambda slab: -shadow(slab.triangles).area):
+    for slab in sorted(slabs, key=lambda slab: -slab.outline.area):
         has_door = (np.abs(doors - slab.top) <= 0.25).any()
-        has_stair = (np.abs(tops - slab.top) <= 0.25).any() and shadow(slab.triangles).area > 15
+        has_stair = (np.abs(tops - slab.top) <= 0.25).any() and slab.outline.area > 15
         if (has_door or has_stair) and all(abs(slab.top - h) > SAME_FLOOR for h in levels):
             levels[slab.top] = []
     if not levels and not slabs:
@@ -117,7 +119,7 @@ def _floors(model: Model, draft: Draft) -> list[Floor]:
         for yard in [space for space in spaces if space.is_external and height == lowest]:
             if len(spaces) > 1:
                 spaces.remove(yard)
-                draft.note("Left out", "Spaces outdoors", yard.name, storey, shadow(yard.triangles))
+                draft.note("Left out", "Spaces outdoors", yard.name, storey, yard.outline)
         floors.append(Floor(model, storey, spaces, draft))
     return floors
 
@@ -130,11 +132,9 @@ def _climbs(
     climbs, others = [], []
     landings = [slab for slab in model.all("slab") if "LANDING" in slab.words]
     for parts in stairs.stairways(model.all("stair", "ramp"), heights):
-        outline = area_of(shadow(part.triangles) for part in parts)
+        outline = area_of(part.outline for part in parts)
         low, high = min(part.bottom for part in parts), max(part.top for part in parts)
-        own = [
-            s for s in landings if low < s.top < high and shadow(s.triangles).dwithin(outline, 0.1)
-        ]
+        own = [s for s in landings if low < s.top < high and s.outline.dwithin(outline, 0.1)]
         steps = stairs.steps_of([*parts, *own])
         found = _between_floors(parts, steps, floors)
         for floor in floors:
@@ -156,7 +156,7 @@ def _between_floors(
     parts: list[Element], steps: list[stairs.Step], floors: list[Floor]
 ) -> list[_Joining]:
     """A stair stops at each floor that it meets, and passes the split levels beside it."""
-    outline = area_of(shadow(part.triangles) for part in parts)
+    outline = area_of(part.outline for part in parts)
     met = [
         floor
         for floor in floors

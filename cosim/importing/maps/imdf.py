@@ -31,7 +31,7 @@ def read_imdf(files: Mapping[str, bytes], options: Options) -> Draft:
     if missing := [kind for kind in ("level", "unit") if not kinds[kind]]:
         mend = "Give an IMDF folder or archive, with level.geojson and unit.geojson."
         raise InputError(f"it has no features in a file '{missing[0]}.geojson'", mend)
-    to_metres([f for kind in _KINDS[1:] for f in kinds[kind]], None, options.units, draft)
+    to_metres([feature for own in kinds.values() for feature in own], None, options.units, draft)
     levels = _levels(kinds["level"], options.height or STOREY_HEIGHT, draft)
     for kind in _KINDS[1:]:
         for feature in kinds[kind]:
@@ -61,6 +61,7 @@ def _levels(features: list[Feature], height: float, draft: Draft) -> dict[str, L
         if isinstance(ordinal, int | float) and abs(ordinal) <= limits.LEVELS:
             storey = Storey(feature.name or f"level {int(ordinal)}", int(ordinal) * height)
             levels[feature.id] = storeys.setdefault(int(ordinal), Level(storey))
+            levels[feature.id].outlines.append(feature)
         else:
             draft.note("Left out", "Levels with no ordinal", feature.id)
     return levels

@@ -30,6 +30,7 @@ class Level:
     obstacles: list[Feature] = field(default_factory=list)
     doors: list[Feature] = field(default_factory=list)
     exits: list[Feature] = field(default_factory=list)  # among the doors
+    outlines: list[Feature] = field(default_factory=list)  # of the building, round what is mapped
     cuts: list[Geometry] = field(default_factory=list)  # where stairs stand
 
 
@@ -54,7 +55,12 @@ def lay_out(level: Level, is_above_ground: bool, draft: Draft) -> list[Space]:
             draft.note("Left out", text, feature.name or feature.id, storey, feature.shape)
     storey.rooms = list(sources)
     storey.obstacles = [Space(f.shape, f.name) for f in level.obstacles if f.shape.area]
-    _add_doors(level, area_of(feature.shape for feature in drawn), is_above_ground, draft)
+    _add_doors(
+        level,
+        area_of(feature.shape for feature in [*drawn, *level.outlines]),
+        is_above_ground,
+        draft,
+    )
     _join_neighbours(level, sources, walls)
     return [room for room, feature in sources.items() if feature in level.stairwells]
 
@@ -95,6 +101,9 @@ def _add_doors(level: Level, mapped: Geometry, is_above_ground: bool, draft: Dra
             passage = Passage(line, door.name, may_lead_out=is_exit or is_outer)
             passage.is_closed_exit = is_above_ground and not is_exit
             storey.passages.append(passage)
+            if is_outer and not is_exit and not is_above_ground:
+                text = "Doors in the outer wall are exits, though the map does not call them so"
+                draft.note("Guessed", text, door.name, storey, line)
 
 
 def _lines_of(door: Feature, edges: Array, tree: shapely.STRtree) -> list[Array | None]:

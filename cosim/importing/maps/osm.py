@@ -74,8 +74,9 @@ def _osm_role(feature: Feature) -> str:
     if way == "steps" and feature.shape.geom_type == "LineString" and not feature.shape.is_closed:
         return "steps"
     is_platform = "platform" in (feature.tag("railway"), feature.tag("public_transport"))
-    if not (indoor in ("room", "area", "corridor", "column") or is_platform or way == "elevator"):
-        return ""
+    if indoor in ("", "yes", "no", "level") and not (is_platform or way == "elevator"):
+        is_outline = indoor == "level" or feature.tag("building") not in ("", "no", "roof")
+        return "outlines" if is_outline and feature.as_area() else ""
     if not feature.as_area():
         return ""
     if "elevator" in (use, way) or use == "shaft":
@@ -112,7 +113,9 @@ def _levels_of_each(
     counts = Counter(name for names in on.values() for name in names)
     ground = "0" if "0" in counts else counts.most_common(1)[0][0]
     for feature in (feature for feature in features if not on[feature]):
-        if roles[feature] in ("exits", "doors") or len(counts) == 1:
+        if roles[feature] == "outlines":
+            on[feature] = list(counts)
+        elif roles[feature] in ("exits", "doors") or len(counts) == 1:
             on[feature] = [ground]
             draft.note("Guessed", f"Features with no level are on level {ground}", feature.id)
         else:

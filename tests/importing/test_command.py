@@ -65,7 +65,7 @@ def test_check_and_plot_show_where_an_exit_can_go(cosim_command):
         assert status == 2 and "has no exit" in errors
 
 
-@pytest.mark.parametrize("command", ["run", "check", "plot", "study"])
+@pytest.mark.parametrize("command", ["run", "check", "plot", "study", "report"])
 @pytest.mark.parametrize("name", ["my house.ifc", "a.DWG"])
 def test_other_commands_name_the_import(cosim_command, command, name):
     Path(name).write_text("x")

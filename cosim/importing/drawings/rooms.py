@@ -209,7 +209,7 @@ def _yards(partition: Partition, windows: Array) -> list[Cell]:
 
 
 def _porches(partition: Partition, windows: Array) -> list[Cell]:
-    """Unlabelled areas that only lines and posts part from the outside, where walls are thick."""
+    """Small areas that only lines and posts part from the outside, where walls are thick."""
     outside = area_of(partition.shape_of(cell) for cell in partition.cells if cell.is_outside)
     panes = area_of(shapely.buffer(shapely.linestrings(windows), 0.05))
     thin, thick = grown(outside, 0.05).difference(panes), grown(outside, 0.7)
@@ -217,12 +217,13 @@ def _porches(partition: Partition, windows: Array) -> list[Cell]:
     for cell in (cell for cell in partition.cells if not cell.is_outside):
         rim = partition.shape_of(cell).boundary
         borders[cell] = [rim.length, rim.intersection(thin).length, rim.intersection(thick).length]
+    whole = sum(cell.area for cell in borders)
     _, all_thin, all_outer = np.reshape(list(borders.values()), (-1, 3)).sum(axis=0)
     return [
         cell
         for cell, (rim, thin_part, outer) in borders.items()
         if all_thin < 0.3 * all_outer
-        and not cell.labels
+        and cell.area < 0.15 * whole
         and thin_part > max(0.2 * rim, 0.5 * outer)
     ]
 

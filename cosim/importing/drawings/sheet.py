@@ -72,8 +72,9 @@ class Sheet:
             self._note(text, label.point, label.words)
         for cell in outdoors(partition, segments_of(self._marks.of("windows"))):
             cell.is_outside = True
-            if without_slivers(shape := partition.shape_of(cell), 1.5):
-                self._note("Areas between walls that seem to be outdoors or closed off", shape)
+            if without_slivers(shape := partition.shape_of(cell), 1.5) or cell.labels:
+                text = "Areas between walls that seem to be outdoors or closed off"
+                self._note(text, shape, " + ".join(cell.labels))
         passages, reached = [], set()
         for gap in partition.gaps:
             sides = partition.sides_of(gap)
@@ -92,6 +93,9 @@ class Sheet:
     def _passage(self, gap: Gap, leads_out: bool, is_door: bool) -> Passage | None:
         line = resized(gap.line, gap.clear_width or gap.width)
         if gap.role == OPENINGS:
+            if leads_out:
+                text = "What has no swing, on a layer of both doors and windows, is a window"
+                self._draft.note("Guessed", text)
             remark = "Doors that may be windows, into rooms that have no other way"
             return None if leads_out else Passage(line, is_spare=True, remark=remark)
         if gap.role == "exits" and not leads_out:

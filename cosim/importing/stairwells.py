@@ -40,7 +40,11 @@ def join_stairwells(wells: dict[Storey, list[Space]], draft: Draft) -> None:
     for lower, below, upper, above in pairs:
         if below in ends and above in ends:
             bottom, top = StairEnd(lower, ends[below][0]), StairEnd(upper, ends[above][1])
-            draft.stairs.append(Stair(bottom, top, remark="guessed from its stairwell"))
+            turns = axes_of(bottom.line)[1] @ axes_of(top.line)[1] > 0.7
+            is_beside = np.hypot(*(bottom.line - top.line).mean(axis=0)) > 0.5
+            flights = 2 if turns and is_beside else 1
+            remark = "guessed from its stairwell"
+            draft.stairs.append(Stair(bottom, top, flights=flights, remark=remark))
             text = "The flights in stairwells, and so their widths"
             draft.note("Guessed", text, below.name, lower, bottom.line)
 

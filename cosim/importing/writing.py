@@ -103,12 +103,8 @@ class BuildingFile:
             }
             for which, end in (("top", top), ("bottom", bottom))
         }
-        rise = top.storey.elevation - bottom.storey.elevation
-        if stair.width:
-            keys["width"] = round(max(stair.width, 0.5), 2)
-        if stair.length:
-            keys["length"] = round(max(stair.length, rise + 0.01, 0.5), 2)
-        return keys
+        narrower = min(math.dist(*end.line) for end in (bottom, top))
+        return keys | _measures(stair, top.storey.elevation - bottom.storey.elevation, narrower)
 
     def _built(self) -> Building:
         while True:
@@ -174,6 +170,27 @@ class BuildingFile:
             for row in rows:
                 is_one = row.lstrip().startswith("#")
                 yield f"{indent}# {row[len(indent) :]}" if is_comment and not is_one else row
+
+
+def _measures(stair: Stair, rise: float, narrower_end: float) -> Keys:
+    """A stair's keys besides its ends; only those that its ends and its rise do not imply."""
+    keys: Keys = {}
+    # A building has no shape for five or seven flights that turn, so those are walked as one.
+    flights = stair.flights if stair.flights <= 3 or stair.flights in range(4, 21, 2) else 1
+    if flights > 1:
+        keys["flights"] = flights
+    implied = 0.0
+    if stair.riser and stair.tread and 0.08 <= stair.riser <= 0.3 and 0.15 <= stair.tread <= 0.6:
+        keys |= {"riser": round(stair.riser, 3), "tread": round(stair.tread, 3)}
+        implied = rise * math.hypot(stair.riser, stair.tread) / stair.riser
+    width = max(min(stair.width or narrower_end, narrower_end), 0.5)
+    if width < narrower_end - 0.02:
+        keys["width"] = round(width, 2)
+    # The building adds each half landing, which is about two widths to walk.
+    length = (stair.length or 0.0) - (flights - 1) * 2 * width
+    if stair.length and length > implied + 0.3:
+        keys["length"] = round(max(length, rise + 0.01, 0.5 * flights), 2)
+    return keys
 
 
 def _flow(value: Any) -> str:

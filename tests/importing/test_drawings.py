@@ -106,8 +106,7 @@ def test_storeys_stack_by_their_names_and_their_stairs_join(tmp_path):
         pytest.approx((13.8, 0.7), abs=0.03),
         pytest.approx((13.8, 2.1), abs=0.03),
     ]
-    flights = math.hypot(18 * 0.28, 3.2)
-    assert flights + 1 < found.walked("stair-1") < flights + 2.6
+    assert found.flights("stair-1") == pytest.approx((2, math.hypot(18 * 0.28, 3.2)), abs=0.05)
     assert len(found.widths("exit")) == 1 and found.evacuated(10, floor="school-1") == 10
 
 

@@ -72,7 +72,7 @@ def test_a_way_of_steps_joins_its_levels(tmp_path, incline):
     assert float(found.keys["stairs"]["stair-1"]["top"]["line"][0][0]) == pytest.approx(
         14, abs=0.02
     )
-    assert found.walked("stair-1") == pytest.approx(math.hypot(6, 3.5), abs=0.05)
+    assert found.flights("stair-1") == pytest.approx((1, math.hypot(6, 3.5)), abs=0.05)
     assert found.evacuated(5, floor="level 1") == 5
 
 

@@ -12,7 +12,8 @@ pytest.importorskip("ifcopenshell")
 
 
 @pytest.mark.parametrize(
-    ("schema", "prefix", "degrees"), [("IFC4", None, 0), ("IFC2X3", "MILLI", 33)]
+    ("schema", "prefix", "degrees"),
+    [("IFC4", None, 0), ("IFC2X3", "MILLI", 33), ("IFC4X3", None, 180)],
 )
 def test_spaces_doors_stairs_and_what_stands_in_the_way(tmp_path, schema, prefix, degrees):
     found = Imported(house(Model(schema, prefix, degrees)).save(tmp_path / "house.ifc"))
@@ -32,8 +33,7 @@ def test_spaces_doors_stairs_and_what_stands_in_the_way(tmp_path, schema, prefix
     assert found.rooms["1 Office"].area == pytest.approx(5.9 * 6 - 0.16 - 1, abs=0.15)
     assert found.rooms["5 Landing"].area == pytest.approx(5.9 * 6 - 3.5 * 2.5, abs=0.15)
     assert found.widths("stair") == [1.2]
-    flights = 2 * math.hypot(9 * 0.28, 1.5)
-    assert flights + 1 < found.walked("stair-1") < flights + 2.6
+    assert found.flights("stair-1") == pytest.approx((2, 2 * math.hypot(9 * 0.28, 1.5)), abs=0.05)
     assert "Roofs: 'R Roof'" in found.report and "'Armchair'" in found.report
     assert found.evacuated(25) == 25
 

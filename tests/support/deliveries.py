@@ -48,11 +48,10 @@ class Imported:
             if opening.kind == kind
         )
 
-    def walked(self, name):
-        """The metres of a stair that are walked."""
-        return next(level for level in self.building.levels if level.name == name).walkable.area / (
-            next(opening.width for opening in self.building.openings if opening.name == name)
-        )
+    def flights(self, name):
+        """How many a stair has, and their length together along the slope."""
+        stairway = next(level.stairway for level in self.building.levels if level.name == name)
+        return stairway.flights, stairway.length
 
     def evacuated(self, count, **group):
         scenario = {"building": self.keys, "people": {"all": {"count": count, **group}}}

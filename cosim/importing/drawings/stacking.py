@@ -181,14 +181,10 @@ def _stair(bottom: StairEnd, top: Mouth, above: Stairway, upper: Sheet, rise: fl
     """A drawing cuts its stairs at eye level, so their steps are counted from the height."""
     going = float(np.median([flight.going for flight in above.flights]))
     risers = max(round(rise / 0.175), 2)
-    width = min(axes_of(line)[2] for line in (bottom.line, top.line))
     turn = float(axes_of(bottom.line)[1] @ axes_of(top.line)[1])
     flights = 1 if turn < -0.7 else 2
-    # On a half landing, people walk half a circle from the middle of one flight to the other's.
-    landing = (flights - 1) * np.pi * width / (2 if turn > 0.7 else 4)
-    length = float(np.hypot(risers * going, rise) + landing)
     end = StairEnd(upper.storey, top.line)
-    return Stair(bottom, end, None, width, length, flights, rise / risers, going)
+    return Stair(bottom, end, flights=flights, riser=rise / risers, tread=going)
 
 
 def _middle(mouth: Mouth) -> Geometry:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 import shapely
 from support.deliveries import Imported, Sketch, school
@@ -108,6 +109,42 @@ def test_storeys_stack_by_their_names_and_their_stairs_join(tmp_path):
     ]
     assert found.flights("stair-1") == pytest.approx((2, math.hypot(18 * 0.28, 3.2)), abs=0.05)
     assert len(found.widths("exit")) == 1 and found.evacuated(10, floor="school-1") == 10
+
+
+@pytest.mark.parametrize(
+    ("second", "ends", "flights"),
+    [
+        (
+            [[(12.8 - 0.27 * (9 + n), y) for y in (0, 1.2)] for n in range(9)],
+            [(8.2, 0.6), (12.8, 0.6)],
+            1,
+        ),
+        (
+            [[(x, 1.25 + 0.27 * n) for x in (12.8, 14)] for n in range(9)],
+            [(10.6, 0.6), (13.4, 3.4)],
+            2,
+        ),
+        (
+            [[(12.8 - 0.27 * n, y) for y in (1.3, 2.5)] for n in range(9)],
+            [(10.6, 0.6), (10.6, 1.9)],
+            2,
+        ),
+    ],
+    ids=["straight", "quarter-turn", "half-turn"],
+)
+def test_stairs_in_the_open_with_no_up_or_down(tmp_path, second, ends, flights):
+    first = [[(12.8 - 0.27 * n, y) for y in (0, 1.2)] for n in range(9)]
+    walls = shapely.box(-0.3, -0.3, 14.3, 9.3) - shapely.box(0, 0, 14, 9)
+    for number, own in enumerate([walls - shapely.box(-1, 3, 1, 4.2), walls]):
+        sketch = Sketch()
+        sketch.lines("WALL", own)
+        sketch.lines("STAIR", shapely.MultiLineString(first + second))
+        sketch.save(tmp_path / f"{number}.dxf")
+    found = Imported(tmp_path / "0.dxf", tmp_path / "1.dxf")
+    stair = found.keys["stairs"]["stair-1"]
+    middles = [np.array(stair[end]["line"], float).mean(axis=0) for end in ("top", "bottom")]
+    assert sorted(tuple(middle.round(1)) for middle in middles) == ends
+    assert found.flights("stair-1")[0] == flights and found.evacuated(5, floor="1") == 5
 
 
 def test_an_upper_storey_alone_is_left_by_its_stairs(tmp_path):

@@ -170,7 +170,7 @@ def _join(lower: Sheet, upper: Sheet, draft: Draft) -> None:
         # A stair arrives at another place than it starts from, whether it turns or not.
         bottom, top = max(pairs, key=lambda pair: _apart(*(_middle(m) for m in pair)))
         bottom.is_used = top.is_used = True
-        if len(pairs) > 1:
+        if not (bottom.way or top.way):
             text = "Which end of a stair is its foot, where no UP or DN says"
             draft.note("Guessed", text, None, lower.storey, bottom.line)
         rise = upper.storey.elevation - lower.storey.elevation
@@ -182,7 +182,8 @@ def _stair(bottom: StairEnd, top: Mouth, above: Stairway, upper: Sheet, rise: fl
     going = float(np.median([flight.going for flight in above.flights]))
     risers = max(round(rise / 0.175), 2)
     turn = float(axes_of(bottom.line)[1] @ axes_of(top.line)[1])
-    flights = 1 if turn < -0.7 else 2
+    aside = (top.line - bottom.line).mean(axis=0) @ axes_of(bottom.line)[0]
+    flights = 1 if turn < -0.7 and abs(aside) < 0.5 else 2
     end = StairEnd(upper.storey, top.line)
     return Stair(bottom, end, flights=flights, riser=rise / risers, tread=going)
 

@@ -117,7 +117,11 @@ def _cut(room: Space, flights: list[Flight], doors: Array, signs: list[Text]) ->
     if len(flights) > 2 or (np.abs(ways @ ways[0]) > 0.99).all():
         shape = shape.convex_hull
     ends = [end for flight in flights for end in flight.ends]
-    outer = [end for end in ends if not _is_inner(end, flights)]
+    corners = [_corner_landing(end, ends) for end in ends]
+    shape = area_of([shape, *corners])
+    outer = [
+        e for e, c in zip(ends, corners, strict=True) if c.is_empty and not _is_inner(e, flights)
+    ]
     clear = area_of(strip(end, 0, 3) for end in outer).difference(area_of(f.shape for f in flights))
     parts = without_slivers(room.shape.difference(grown(shape.difference(clear), 0.001)), 0.48)
     floor = [part for part in parts if shapely.dwithin(part, doors, 0.45).any()]
@@ -131,10 +135,12 @@ def _cut(room: Space, flights: list[Flight], doors: Array, signs: list[Text]) ->
         return None
     _read_signs(mouths, signs)
     if len(mouths) > 2:
-        # The stair turns in the open. It is entered on the side of its signs, or of the doors.
-        def rank(mouth: Mouth) -> tuple[bool, float]:
+        # The stair turns in the open. It is entered on the side of its signs; or else where
+        # there is more floor than a landing; or else towards the doors.
+        def rank(mouth: Mouth) -> tuple[bool, bool, float]:
+            is_landing = strip(mouth.line, 1.9, 2.0).intersection(ground).area < 0.03
             distances = shapely.distance(shapely.LineString(mouth.line), doors)
-            return not mouth.way, distances.min(initial=np.inf)
+            return not mouth.way, is_landing, distances.min(initial=np.inf)
 
         front = axes_of(min(mouths, key=rank).line)[1]
         turning = [m for m in mouths if not m.way and axes_of(m.line)[1] @ front < 0.7]
@@ -152,6 +158,17 @@ def _is_inner(end: Array, flights: list[Flight]) -> bool:
     """Whether the stair goes on beyond this end, after a landing or a break line."""
     ahead = strip(end, 0.05, 1.9, longer=-0.2)
     return any(ahead.intersects(flight.shape) for flight in flights)
+
+
+def _corner_landing(end: Array, ends: list[Array]) -> Geometry:
+    """The landing on which a stair turns a quarter, from this end to another; or nothing."""
+    along, _, width = axes_of(end)
+    for other in (other for other in ends if abs(axes_of(other)[0] @ along) < 0.3):
+        reach = max(width, axes_of(other)[2]) + 0.6
+        shared = strip(end, 0, reach).intersection(strip(other, 0, reach))
+        if shared.area > 0.5 * width * axes_of(other)[2]:
+            return shared.union(shapely.multilinestrings([end, other])).convex_hull
+    return shapely.Polygon()
 
 
 def _read_signs(mouths: list[Mouth], signs: list[Text]) -> None:

@@ -12,7 +12,7 @@ from cosim.errors import InputError
 from cosim.importing.draft import Draft, Passage, Space, Storey
 from cosim.importing.drawings.rooms import Cell, Partition, Pieces
 from cosim.importing.namelists import MOST_BOXES, Record, boxes_of, records_in
-from cosim.importing.shapes import area_of, grown, lines_in, strip, without_slivers
+from cosim.importing.plane_geometry import area_of, grown, lines_in, strip, without_slivers
 from cosim.scenario import limits
 from cosim.scenario.text import decode
 

@@ -10,8 +10,15 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, edges_of, polygons_in
 from cosim.importing.draft import Draft, Passage, Space, Stair, StairEnd, Storey
-from cosim.importing.shapes import NARROWEST, area_of, filled, resized, strip, without_slivers
-from cosim.importing.walls import Stretch, Walls
+from cosim.importing.plane_geometry import (
+    NARROWEST,
+    area_of,
+    filled,
+    resized,
+    strip,
+    without_slivers,
+)
+from cosim.importing.wall_faces import Stretch, Walls
 
 _THICKEST = 0.55  # m of wall that a door crosses without a recess in its rooms
 _UNEVEN = 0.08  # m that a wall's face may stray from a door's line

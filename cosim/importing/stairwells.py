@@ -8,7 +8,7 @@ import shapely
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, polygons_in
 from cosim.importing.draft import Draft, Passage, Space, Stair, StairEnd, Storey
-from cosim.importing.shapes import facing, resized, strip
+from cosim.importing.plane_geometry import facing, resized, strip
 
 _LANDING = 1.3  # m deep
 _TWO_FLIGHTS = 2.0  # m; a narrower well holds one straight flight

@@ -19,7 +19,7 @@ from cosim.building.shapes import polygons_in
 from cosim.errors import InputError, Key
 from cosim.importing.draft import Space, Stair, Storey, one_line
 from cosim.importing.joining import Joined, Link
-from cosim.importing.shapes import filled
+from cosim.importing.plane_geometry import filled
 from cosim.scenario.building_spec import BuildingSpec
 from cosim.scenario.values import FORMAT
 

@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, rings_of
-from cosim.importing.shapes import strip
+from cosim.importing.plane_geometry import strip
 
 _NARROWEST, _WIDEST_DOOR, _WIDEST = 0.5, 2.65, 6.0  # m
 _THICKEST_END = 0.95  # m

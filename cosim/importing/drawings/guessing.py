@@ -10,8 +10,8 @@ from cosim.errors import InputError, listed
 from cosim.importing.draft import Draft
 from cosim.importing.drawings.layers import OPENINGS, OTHER, Roles
 from cosim.importing.drawings.marks import Mark, Marks, segments_of
-from cosim.importing.drawings.stairs import flights_in
 from cosim.importing.drawings.symbols import arcs_in
+from cosim.importing.drawings.treads import flights_in
 
 _EXTENT = 3.0, 900.0  # m across a building
 _WALL = 0.05, 0.75  # m between a wall's two lines

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, edges_of, polygons_in
 from cosim.importing.drawings.gaps import Gap, gaps_in, without_crossings
-from cosim.importing.shapes import area_of, filled, grown, resized, without_slivers
+from cosim.importing.plane_geometry import area_of, filled, grown, resized, without_slivers
 
 _CRACK = 0.48  # m; narrower spaces are inside walls
 _NOOK = 1.2  # m²

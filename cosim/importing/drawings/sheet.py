@@ -12,10 +12,10 @@ from cosim.importing.drawings.labels import RoomAt, room_labels
 from cosim.importing.drawings.layers import OPENINGS, OTHER, Roles
 from cosim.importing.drawings.marks import Mark, Marks, Text, segments_of
 from cosim.importing.drawings.rooms import Partition, Pieces, outdoors
-from cosim.importing.drawings.stairs import Stairway, cut_stairways, flights_in
 from cosim.importing.drawings.symbols import take_symbols
-from cosim.importing.shapes import area_of, filled, grown, resized, strip, without_slivers
-from cosim.importing.walls import open_parts, shared_walls
+from cosim.importing.drawings.treads import Stairway, cut_stairways, flights_in
+from cosim.importing.plane_geometry import area_of, filled, grown, resized, strip, without_slivers
+from cosim.importing.wall_faces import open_parts, shared_walls
 from cosim.importing.words import why_no_floor
 
 _LINE = 0.005  # m to each side of a wall that is one line

@@ -19,7 +19,7 @@ from cosim.importing.drawings.guessing import extent_of, guess_stairs, guess_wal
 from cosim.importing.drawings.layers import OTHER, Roles
 from cosim.importing.drawings.marks import Marks, read_marks, segments_of
 from cosim.importing.drawings.sheet import Sheet
-from cosim.importing.drawings.stairs import Mouth, Stairway
+from cosim.importing.drawings.treads import Mouth, Stairway
 from cosim.importing.stairwells import join_stairwells
 from cosim.importing.words import is_stairwell, parts_of, shared_start
 from cosim.scenario import limits

@@ -13,7 +13,7 @@ from cosim.building.fitting import long_axis
 from cosim.building.shapes import axes_of
 from cosim.importing.drawings.layers import OPENINGS, OTHER
 from cosim.importing.drawings.marks import Mark, Marks, segments_of
-from cosim.importing.shapes import clusters
+from cosim.importing.plane_geometry import clusters
 
 _LEAVES = 0.4, 1.5  # m
 _NEAR_A_WALL = 0.2  # m from a door's end to its jamb, across the frame

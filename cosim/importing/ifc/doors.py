@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.fitting import long_axis
 from cosim.building.shapes import axes_of
-from cosim.importing.ifc.model import Element
-from cosim.importing.shapes import resized, strip
+from cosim.importing.ifc.elements import Element
+from cosim.importing.plane_geometry import resized, strip
 
 LEAF = 0.05  # m that an open leaf and its stop take of a door's width
 

@@ -10,10 +10,10 @@ from cosim.arrays import Array
 from cosim.building.shapes import axes_of, polygons_in
 from cosim.importing.draft import Draft, Passage, Space, Storey
 from cosim.importing.ifc.doors import LEAF, Door, door_of
-from cosim.importing.ifc.model import Element, Model
+from cosim.importing.ifc.elements import Element, Model
 from cosim.importing.ifc.solids import between
-from cosim.importing.shapes import area_of, filled, grown, lines_in, strip, without_slivers
-from cosim.importing.walls import open_parts, shared_walls
+from cosim.importing.plane_geometry import area_of, filled, grown, lines_in, strip, without_slivers
+from cosim.importing.wall_faces import open_parts, shared_walls
 from cosim.importing.words import plain_words
 
 SAME_FLOOR = 0.5  # m of height within which floors are one

@@ -9,11 +9,10 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.errors import InputError
 from cosim.importing.draft import Draft, Stair, StairEnd, Storey
-from cosim.importing.ifc import stairs
+from cosim.importing.ifc.climbs import Climb, Step, climb_of, slope_of, stairways, steps_of
+from cosim.importing.ifc.elements import Element, Model, read_model
 from cosim.importing.ifc.floors import HEADROOM, SAME_FLOOR, Floor
-from cosim.importing.ifc.model import Element, Model, read_model
-from cosim.importing.ifc.stairs import Climb
-from cosim.importing.shapes import area_of, grown, lines_in
+from cosim.importing.plane_geometry import area_of, grown, lines_in
 from cosim.importing.words import why_no_floor
 from cosim.scenario import limits
 
@@ -78,7 +77,7 @@ def _floors(model: Model, draft: Draft) -> list[Floor]:
     doors = np.array([door.bottom for door in model.all("door")])
     # A stair's last step, as its post or its rail may go higher.
     parts = model.all("stair", "ramp")
-    tops = np.array([max([s.height for s in stairs.steps_of([p])] or [p.top]) for p in parts])
+    tops = np.array([max([s.height for s in steps_of([p])] or [p.top]) for p in parts])
     reached = np.concatenate([doors, tops])
     groups: list[list[Element]] = []
     for space in sorted(model.all("space"), key=lambda space: space.bottom):
@@ -131,11 +130,11 @@ def _climbs(
     heights = [floor.storey.elevation for floor in floors]
     climbs, others = [], []
     landings = [slab for slab in model.all("slab") if "LANDING" in slab.words]
-    for parts in stairs.stairways(model.all("stair", "ramp"), heights):
+    for parts in stairways(model.all("stair", "ramp"), heights):
         outline = area_of(part.outline for part in parts)
         low, high = min(part.bottom for part in parts), max(part.top for part in parts)
         own = [s for s in landings if low < s.top < high and s.outline.dwithin(outline, 0.1)]
-        steps = stairs.steps_of([*parts, *own])
+        steps = steps_of([*parts, *own])
         found = _between_floors(parts, steps, floors)
         for floor in floors:
             if low - SAME_FLOOR < floor.storey.elevation < high + SAME_FLOOR:
@@ -152,9 +151,7 @@ def _climbs(
     return climbs, others
 
 
-def _between_floors(
-    parts: list[Element], steps: list[stairs.Step], floors: list[Floor]
-) -> list[_Joining]:
+def _between_floors(parts: list[Element], steps: list[Step], floors: list[Floor]) -> list[_Joining]:
     """A stair stops at each floor that it meets, and passes the split levels beside it."""
     outline = area_of(part.outline for part in parts)
     met = [
@@ -167,7 +164,7 @@ def _between_floors(
     found = []
     for lower, upper in itertools.combinations(met, 2):
         low, high = lower.storey.elevation, upper.storey.elevation
-        if climb := stairs.climb(steps, low, high) or stairs.slope(parts, low, high):
+        if climb := climb_of(steps, low, high) or slope_of(parts, low, high):
             ends = ((lower, climb.bottom), (upper, climb.top))
             if all(_has_floor_at(floor, line) for floor, line in ends):
                 found.append((climb, lower, upper))

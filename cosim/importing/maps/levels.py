@@ -11,8 +11,15 @@ from cosim.building.fitting import long_axis
 from cosim.building.shapes import axes_of, edges_of
 from cosim.importing.draft import Draft, Passage, Space, Storey
 from cosim.importing.maps.features import Feature
-from cosim.importing.shapes import area_of, filled, grown, lines_in, resized, without_slivers
-from cosim.importing.walls import open_parts, shared_walls
+from cosim.importing.plane_geometry import (
+    area_of,
+    filled,
+    grown,
+    lines_in,
+    resized,
+    without_slivers,
+)
+from cosim.importing.wall_faces import open_parts, shared_walls
 from cosim.scenario import limits
 
 DOOR_WIDTH = 0.9  # m, where a map gives none

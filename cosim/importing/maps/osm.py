@@ -13,7 +13,7 @@ from cosim.errors import InputError
 from cosim.importing.draft import STOREY_HEIGHT, Draft, Options, Stair, StairEnd, Storey
 from cosim.importing.maps.features import Feature, read_features, to_metres
 from cosim.importing.maps.levels import Level, lay_out
-from cosim.importing.shapes import area_of, facing, lines_in, strip
+from cosim.importing.plane_geometry import area_of, facing, lines_in, strip
 from cosim.importing.stairwells import join_stairwells
 from cosim.importing.words import is_stairwell, why_no_floor
 from cosim.scenario import limits

@@ -14,7 +14,7 @@ from cosim.building.shapes import axes_of
 from cosim.importing.draft import Draft, Space, Storey
 from cosim.importing.drawings.labels import DOWN, UP
 from cosim.importing.drawings.marks import Text
-from cosim.importing.shapes import area_of, clusters, facing, grown, strip, without_slivers
+from cosim.importing.plane_geometry import area_of, clusters, facing, grown, strip, without_slivers
 from cosim.importing.words import plain_words
 
 _GOING = 0.2, 0.42  # m

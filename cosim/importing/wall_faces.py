@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.shapes import axes_of, edges_of, polygons_in
 from cosim.importing.draft import Passage, Space
-from cosim.importing.shapes import NARROWEST, strip
+from cosim.importing.plane_geometry import NARROWEST, strip
 
 _REACH = 1.0  # m from a line to the rooms that it joins
 _OFF_THE_WALL = 0.3  # m that a line may lie inside a room

@@ -11,9 +11,9 @@ from shapely.geometry.base import BaseGeometry as Geometry
 from cosim.arrays import Array
 from cosim.building.fitting import long_axis
 from cosim.building.shapes import axes_of, edges_of, polygons_in
-from cosim.importing.ifc.model import Element
+from cosim.importing.ifc.elements import Element
 from cosim.importing.ifc.solids import level_faces, shadow
-from cosim.importing.shapes import area_of, facing
+from cosim.importing.plane_geometry import area_of, facing
 
 HIGHEST_STEP = 0.45  # m between a stair's last surface and its floor
 _LANDING = 0.7  # m of going, beyond which a surface is a landing
@@ -77,7 +77,7 @@ def steps_of(parts: list[Element]) -> list[Step]:
     return steps
 
 
-def climb(steps: list[Step], low: float, high: float) -> Climb | None:
+def climb_of(steps: list[Step], low: float, high: float) -> Climb | None:
     """The stair that these steps make between two floors, if they reach both."""
     steps = [step for step in steps if low + _AT_THE_FLOOR < step.height < high - _AT_THE_FLOOR]
     heights = np.array([low, *(step.height for step in steps), high])
@@ -111,7 +111,7 @@ def _edge_towards(step: Geometry, way: Array) -> Array:
     return facing(edges[(run[:, 1] * way[0] - run[:, 0] * way[1]).argmax()], way)
 
 
-def slope(parts: list[Element], low: float, high: float) -> Climb | None:
+def slope_of(parts: list[Element], low: float, high: float) -> Climb | None:
     """A ramp, or a stair that is modelled as one, if it reaches both floors."""
     triangles = np.concatenate([part.triangles for part in parts])
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])

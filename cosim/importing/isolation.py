@@ -20,7 +20,7 @@ def require_extra(module: str, path: Path) -> None:
     if sys.modules.get(module, True) is None or importlib.util.find_spec(module) is None:
         raise InputError(
             f"reading {path.suffix[1:].upper()} files needs the extra 'cad'",
-            'Install it with: pip install "cosim-evac[cad]"',
+            'Install cosim with its extra: pip install ".[cad]" in its folder.',
             place=Place(str(path)),
         )
 

@@ -77,7 +77,7 @@ def test_without_the_extra_its_install_command_is_given(cosim_command, monkeypat
     monkeypatch.setitem(sys.modules, "ezdwg", None)
     Path("a.dwg").write_bytes(b"AC1032" + bytes(200))
     status, _, errors = cosim_command("import", "a.dwg")
-    assert status == 2 and 'pip install "cosim-evac[cad]"' in errors
+    assert status == 2 and 'pip install ".[cad]"' in errors
 
 
 def test_a_crash_in_a_native_reader_is_a_message(tmp_path, monkeypatch):

@@ -2,7 +2,8 @@
 
 Each gate is a fluid queue, fed by those whose routes pass it at the times they would arrive if
 nothing held them up. A route takes its walking time plus its longest wait: queues drain at the
-same time, so waits do not add up.
+same time, so waits do not add up. A wait counts for more in smoke, and a queue that has stopped is
+expected to stand for twice as long again.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -17,6 +18,8 @@ from cosim.compiled import compiled_in_place, inlined
 _EXITS_WEIGHED = 4  # through each door: so many of the nearest, and as many with queues counted
 _MOST_BINS = 240
 _SHORTEST_BIN = 0.5  # s
+_TURNING_BACK = 0.5  # share of the expected time that going back must save besides
+_STOPPED_AFTER = 8.0  # s in which a gate has passed nobody of its queue
 
 
 class Quickest(Policy):
@@ -49,9 +52,10 @@ class Quickest(Policy):
         if not len(people):
             return
         crowd = _Crowd.of(view)
-        queues = _Queues.empty(self._capacity, crowd)
+        queues = _Queues.empty(self._capacity, crowd, view)
         _forecast(queues, crowd, view.routes)
-        tolls = 0.5 * crowd.mean_speed * queues.backlog.max(axis=1) / self._capacity
+        waits = np.maximum(0.5 * queues.backlog.max(axis=1) / self._capacity, queues.standstill)
+        tolls = crowd.mean_speed * waits * queues.aversion
         options = view.options(people, tolls, per_gate=_EXITS_WEIGHED)
         if not len(options.person):
             return
@@ -86,6 +90,7 @@ class _Crowd(NamedTuple):
     cost: Array
     speed: Array
     delay: Array
+    way_back: Array
     mean_speed: float
 
     @classmethod
@@ -103,7 +108,8 @@ class _Crowd(NamedTuple):
             known.append(options.best(options.cost))
         for rows in known:
             route[rows.person], distance[rows.person], cost[rows.person] = rows[1:]
-        return cls(route, distance, cost, speed, delay, float(speed[people].mean()))
+        way_back = view.way_back(np.arange(view.population))
+        return cls(route, distance, cost, speed, delay, way_back, float(speed[people].mean()))
 
 
 class _Queues(NamedTuple):
@@ -113,13 +119,18 @@ class _Queues(NamedTuple):
     backlog: Array  # people waiting when the bin starts
     capacity: Array
     bin_width: float
+    standstill: Array  # s for which it is expected to pass nobody
+    aversion: Array
 
     @classmethod
-    def empty(cls, capacity: Array, crowd: _Crowd) -> "_Queues":
+    def empty(cls, capacity: Array, crowd: _Crowd, view: View) -> "_Queues":
         horizon = 1.2 * float((crowd.delay + crowd.distance / crowd.mean_speed).max()) + 5.0
         width = max(horizon / _MOST_BINS, _SHORTEST_BIN)
         arrivals, backlog = np.zeros((2, len(capacity), int(horizon / width) + 2), np.float32)
-        return cls(arrivals, backlog, capacity, width)
+        stood = view.gate_standstill()
+        # A gate of low capacity may only be waiting for its next turn.
+        standstill = np.where(stood > _STOPPED_AFTER + 1 / capacity, 2 * stood, 0.0)
+        return cls(arrivals, backlog, capacity, width, standstill, view.gate_aversion())
 
 
 @compiled_in_place
@@ -151,6 +162,8 @@ def _reconsider(
         to_beat = least = present - max(min_gain[index], margin * present)
         for row in range(starts[index], starts[index + 1]):
             time = options.cost[row] / speed
+            if routes[options.route[row]].gate == crowd.way_back[person]:
+                time += _TURNING_BACK * present
             if time < least:
                 time += _wait(
                     queues, crowd, routes, person, options.route[row], options.distance[row]
@@ -204,6 +217,10 @@ def _wait(
         index = min(int(when), last - 1)
         before, after = queues.backlog[gate, index], queues.backlog[gate, index + 1]
         waiting = before + min(when - index, 1.0) * (after - before)
-        wait = max(wait, waiting / queues.capacity[gate] - max(when - last, 0.0) * queues.bin_width)
+        here = waiting / queues.capacity[gate] - max(when - last, 0.0) * queues.bin_width
+        here = max(here, 0.0) + max(queues.standstill[gate] - when * queues.bin_width, 0.0)
+        # A queue is joined at the crowd's pace: a long way round gains a fast walker nothing.
+        lead = (distance - routes[route].rest) * (1 / crowd.mean_speed - 1 / crowd.speed[person])
+        wait = max(wait, (here + min(lead, here)) * queues.aversion[gate])
         route = routes[route].then
     return float(wait)

@@ -144,7 +144,8 @@ class _Assembly:
             self._storeys.setdefault(name, []).append(storey)
             shift = floor.origin - offset
             walkable = affinity.translate(floor.walkable, *offset)
-            building.levels.append(Level(full, walkable, elevation, (shift[0], shift[1])))
+            low = affinity.translate(floor.low, *offset) if floor.low.area else None
+            building.levels.append(Level(full, walkable, elevation, (shift[0], shift[1]), low=low))
             # Names that a plan brings, or that were made up for it, must differ between floors.
             self._furnish(storey, f"{name}-" if floor.key else "")
 
@@ -170,6 +171,10 @@ class _Assembly:
             building.areas.append(
                 Area(full, storey.level, affinity.translate(shape, *storey.offset))
             )
+        for name, (shape, places) in floor.seats.items():
+            full = self._claim(name, storey.number, (*floor.key, "seats", name))
+            shape = affinity.translate(shape, *storey.offset)
+            building.areas.append(Area(full, storey.level, shape, places + storey.offset))
 
     def _add_opening(self, storey: _Storey, opening: FloorOpening, prefix: str) -> None:
         name = self._claim(prefix + opening.name, storey.number, opening.key)

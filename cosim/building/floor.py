@@ -12,11 +12,13 @@ from cosim.building.doorways import find_doorways
 from cosim.building.fitting import HAIR, SLACK, across_passages, faces_along, long_axis
 from cosim.building.layout import Layout
 from cosim.building.openings import WIDTH_MEND, FloorOpening, Side, cut_openings
+from cosim.building.seating import Seating, seating_of
 from cosim.building.shapes import axes_of, clipped, cut_along, edges_of, outline_of, polygons_in
 from cosim.errors import InputError, Key, listed
 from cosim.scenario.building_spec import FloorSpec, StairEndSpec
 
 _WIDTH_MISSED_BY = 0.02  # m
+_SEAT_CLEARANCE = 0.19  # m round a place
 _EXIT_AREA_DEPTH = 0.25  # m from a wall that an exit's area must reach, for a body to enter it
 
 
@@ -45,8 +47,13 @@ class Floor:
             )
             for key, end in stair_ends.items()
         }
+        seatings = {n: seating_of(own, (*self.key, "seats", n)) for n, own in spec.seats.items()}
+        high, low = self._obstacles([row for own in seatings.values() for row in own.rows])
         self.walkable = cut_openings(
-            layout, self._obstacles(), [*self.openings, *self.stair_ends.values()]
+            layout, high + low, [*self.openings, *self.stair_ends.values()]
+        )
+        self.low = (
+            shapely.union_all(low).intersection(layout.ground).difference(shapely.union_all(high))
         )
         if spec.plan:
             has_doors = any(opening.kind == "door" for opening in self.openings)
@@ -66,6 +73,21 @@ class Floor:
                 f"The plan's area '{name}' holds nothing walkable, and is left out."
             )
             del self.areas[name]
+        self.seats = {name: self._fitted_seats(name, own) for name, own in seatings.items()}
+
+    def _fitted_seats(self, name: str, seating: Seating) -> tuple[Geometry, Array]:
+        """The seatways, and the places that walls and other obstacles leave room at."""
+        places = shapely.get_coordinates(self._layout.local(shapely.multipoints(seating.places)))
+        is_free = shapely.contains_xy(self.walkable.buffer(-_SEAT_CLEARANCE), *places.T)
+        if not is_free.any():
+            mend = "Put them inside a room, clear of obstacles."
+            raise InputError("no seat is on the floor", mend, key=(*self.key, "seats", name))
+        if not is_free.all():
+            self.warnings.append(
+                f"{(~is_free).sum():,} of the {len(places):,} seats of '{name}' are in a wall or "
+                "an obstacle, and are left out."
+            )
+        return clipped(self._layout.local(seating.outline), self.walkable), places[is_free]
 
     def _drawn_openings(self) -> list[FloorOpening]:
         local, drawing, openings = self._layout.local, self._layout.drawing, []
@@ -101,7 +123,8 @@ class Floor:
         faces = faces_along(line, edges_of(layout.ground))
         return line + faces[0].side * faces[0].near * axes_of(line)[1] if len(faces) == 1 else None
 
-    def _obstacles(self) -> list[Geometry]:
+    def _obstacles(self, rows: list[Geometry]) -> tuple[list[Geometry], list[Geometry]]:
+        """Those that also block sight, and the low ones."""
         layout = self._layout
         obstacles = [
             layout.local(outline_of(spec, (*self.key, "obstacles", index)))
@@ -112,7 +135,9 @@ class Floor:
                 self.warnings.append(f"The obstacle at {layout.where(obstacle)} is in no room.")
         if not polygons_in(layout.ground.difference(shapely.union_all(obstacles))):
             raise InputError("nothing is left to walk on", "Check the obstacles.", key=self.key)
-        return obstacles
+        is_low = [spec.low for spec in self.spec.obstacles]
+        high = [shape for shape, low in zip(obstacles, is_low, strict=True) if not low]
+        return high, [*itertools.compress(obstacles, is_low), *map(layout.local, rows)]
 
     def _add_doorways(self) -> None:
         taken = [opening.drawn for opening in [*self.openings, *self.stair_ends.values()]]

@@ -32,6 +32,7 @@ class Level:
     elevation: float | None = None
     shift: tuple[float, float] = (0.0, 0.0)
     stairway: Stairway | None = None
+    low: Geometry | None = None  # the obstacles that can be seen over
 
     @property
     def is_stair(self) -> bool:
@@ -101,11 +102,12 @@ class Gate:
 
 @dataclass(frozen=True, eq=False)
 class Area:
-    """A named part of a floor, from a plan, in which people can start."""
+    """A named part of a floor, from a plan or with seats, in which people can start."""
 
     name: str
     level: int
     shape: Geometry
+    seats: Array | None = None  # a place before each
 
 
 @dataclass(eq=False)

@@ -167,6 +167,9 @@ def _print_scenario(scenario: Prepared, counts: Any) -> None:
             f"pre-movement {group.premovement.described('s')}",
             f"exit {group.exit}" if group.exit else "",
             "" if group.knows is None else f"know {listed(group.knows) or 'no exit'}",
+            f"prefer {listed(group.prefers.exits)} by {group.prefers.strength:g} s"
+            if group.prefers
+            else "",
             f"policy {group.policy.name}" if group.policy else "",
         ]
         rows.append((name, f"{counts.get(name, 0):,}", "; ".join(filter(None, notes))))

@@ -11,6 +11,7 @@ from cosim.arrays import Array
 from cosim.building.model import Building, Room
 from cosim.building.shapes import polygons_in
 from cosim.building.zones import require_floor, zone_of
+from cosim.crowd.audience import require_way_out, seats_for, take_seats
 from cosim.crowd.placement import sampler, scatter
 from cosim.crowd.profiles import with_profile
 from cosim.crowd.state import Crowd
@@ -24,6 +25,7 @@ from cosim.scenario import limits
 from cosim.scenario.people_spec import GroupSpec
 
 _SAME_SPOT = 0.01  # m
+_WEDGED = 0.6  # m from the nearest spot that a body can walk through
 _NO_WAY_MEND = f"Add a door or an exit, or widen gaps narrower than {NARROWEST_GAP:.1f} m."
 
 
@@ -33,7 +35,9 @@ def populate(groups: Mapping[str, "Group"], crowd: Crowd, seed: int) -> tuple[Ar
     bodies, warnings = np.full((crowd.size, 3), np.nan), list[str]()
     bodies[:, 2] = crowd.traits["radius"]
     # Those with the least choice go first, so that they are not crowded out.
-    for group in sorted(groups.values(), key=lambda g: (not g.spec.positions, g.area, g.name)):
+    for group in sorted(
+        groups.values(), key=lambda g: (not g.spec.positions, g.seats is None, g.area, g.name)
+    ):
         if len(own := ids[group.name]):
             taken, stream = bodies[~np.isnan(bodies[:, 0])], generator(seed, "place", group.name)
             with below("people", group.name):
@@ -55,10 +59,16 @@ class Group:
         zone = zone_of(spec, building, stairs=False)
         self.levels, self.region, self.area = zone.levels, zone.shape, zone.shape.area
         self.exit = building.exit_named(spec.exit, ("exit",)) if spec.exit else NO_EXIT
+        self.familiar_exits = (
+            self._exits_named(spec.prefers.exits, "prefers") if spec.prefers else []
+        )
         self.unknown_exits = self._unknown_exits()
+        self.seats = seats_for(spec, zone, building)
         if spec.positions is not None:
             require_floor(spec, self.levels, building)
             self.count = len(spec.positions) * len(self.levels)
+        elif spec.occupied is not None and self.seats is not None:
+            self.count = round(spec.occupied * len(self.seats))
         elif spec.density is not None:
             self.count = round(spec.density * self.area)
         else:
@@ -86,10 +96,15 @@ class Group:
         """A place for everyone at once, clear of the `taken` bodies."""
         if self.spec.positions:
             return self.given_points(taken)
+        if self.seats is not None:
+            return take_seats(self._usable(self.seats), self.count, taken[:, :2], stream)
         return self._scatter(radii, taken, stream, warnings)
 
     def spots(self, radius: float, stream: np.random.Generator) -> Callable[[int], Array]:
         """A function that draws up to a number of places for bodies of a radius."""
+        if self.seats is not None:
+            seats = self._usable(self.seats)
+            return lambda count: stream.permutation(seats)[:count]
         space = self._connected(radius, [])
         if space.is_empty:
             raise InputError("nobody fits here", "Use a larger area or a smaller radius.")
@@ -116,18 +131,26 @@ class Group:
     def _landmark(self) -> Array:
         return next(gate for gate in self._building.gates if gate.reverse < 0).centre
 
+    def _exits_named(self, names: list[str], key: str) -> list[int]:
+        exits = []
+        for index, name in enumerate(names):
+            exits += (named := self._building.openings_named(name, (key, index)))
+            if self._building.openings[named[0]].kind != "exit":
+                mend = "Everyone knows the doors and stairs; list exits only."
+                raise InputError(f"'{name}' is not an exit", mend, key=(key, index))
+        return exits
+
     def _unknown_exits(self) -> list[int]:
-        building = self._building
         if self.spec.knows is None:
             return []
-        known = {self.exit}
-        for index, name in enumerate(self.spec.knows):
-            named = building.openings_named(name, ("knows", index))
-            if building.openings[named[0]].kind != "exit":
-                mend = "Everyone knows the doors and stairs; list exits only."
-                raise InputError(f"'{name}' is not an exit", mend, key=("knows", index))
-            known.update(named)
-        return [i for i, o in enumerate(building.openings) if o.kind == "exit" and i not in known]
+        known = {self.exit, *self.familiar_exits, *self._exits_named(self.spec.knows, "knows")}
+        openings = self._building.openings
+        return [i for i, o in enumerate(openings) if o.kind == "exit" and i not in known]
+
+    def _usable(self, seats: Array) -> Array:
+        way_out = None if self.exit == NO_EXIT else self.exit
+        require_way_out(seats, self._has_way_out(seats, way_out), self._building)
+        return seats
 
     def _has_way_out(self, points: Array, exit: int | None = None) -> Array:
         cells = self._navigator.cells_at(points)
@@ -160,6 +183,13 @@ class Group:
         self._require(~repeated, "is given twice", "Give each person a place of their own.")
         self._require(
             self._has_way_out(points), "has no way out, even with every door open", _NO_WAY_MEND
+        )
+        fields, cells = self._navigator.fields, self._navigator.cells_at(points)
+        self._require(
+            np.hypot(fields.cell_x[cells] - points[:, 0], fields.cell_y[cells] - points[:, 1])
+            < _WEDGED,
+            f"is in a gap under {NARROWEST_GAP:.1f} m, too narrow to walk in",
+            "Widen the gap, or move the person.",
         )
         if self.exit != NO_EXIT:
             cause = f"has no way to the exit '{self.spec.exit}', even with every door open"

@@ -10,6 +10,7 @@ from cosim.events.messages import Messages
 from cosim.events.obstructions import Obstructions
 from cosim.events.script import Script
 from cosim.guidance.decisions import Decisions
+from cosim.guidance.habits import Habits
 from cosim.guidance.route_choice import RouteChoice
 from cosim.hazards.anxiety import Anxiety
 from cosim.hazards.falls import Falls
@@ -31,6 +32,7 @@ SUBSYSTEMS: list[type[Subsystem]] = [
     Knowledge,
     WordOfMouth,
     Anxiety,
+    Habits,
     Decisions,
     RouteChoice,
     Alarm,

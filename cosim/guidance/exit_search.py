@@ -8,7 +8,7 @@ from cosim.arrays import Array
 from cosim.core.world import World
 from cosim.crowd.state import WALKING
 from cosim.guidance.decisions import Decisions
-from cosim.navigation.routes import NO_ROUTE
+from cosim.navigation.routes import NO_EXIT, NO_ROUTE
 from cosim.navigation.tiles import NO_CELL
 from cosim.perception.knowledge import UNKNOWN, Knowledge
 
@@ -35,6 +35,21 @@ class ExitSearch:
         for opening, doubters in self._knowledge.beliefs.ruled_out(lost):
             self._knowledge.presume(doubters[~world.see(doubters, opening)], opening, True)
 
+    def give_up_on_closed(self, inside: Array) -> None:
+        """Those who search turn away from a way out as soon as they see that it is closed."""
+        world, crowd = self._world, self._world.crowd
+        if world.is_open.all():
+            return
+        people = inside[
+            (crowd.get("goal", inside) == NO_EXIT) & (crowd.get("route", inside) != NO_ROUTE)
+        ]
+        gates = world.navigator.gates[crowd.get("target", people)]
+        is_shut = gates["shuts"] & ~world.is_open[gates["opening"]]
+        for opening in np.unique(gates["opening"][is_shut]).tolist():
+            heading = people[is_shut & (gates["opening"] == opening)]
+            seeing = heading[world.see(heading, opening)]
+            world.set_routes(seeing, np.full(len(seeing), NO_ROUTE))
+
     def explore(self, people: Array) -> None:
         """Of those left with no route, whoever misses an exit tries the ways out of their room.
 
@@ -56,11 +71,12 @@ class ExitSearch:
         for opening in np.flatnonzero(~world.is_open).tolist():
             if len(rows := np.flatnonzero((gates["opening"] == opening) & gates["shuts"])):
                 usable[rows] &= ~world.see(person[rows], opening)
+        is_ruled_out = self._are_ruled_out(person, gates)
         # The two gates of a door, or of a stair's end, count as one.
         way = np.where(gates["reverse"] < 0, gate, np.minimum(gate, gates["reverse"])).tolist()
         tried = np.array([self._tried[p][w] for p, w in zip(person.tolist(), way, strict=True)])
         climbs = gates["at_foot"] & gates["shuts"]
-        order = np.lexsort((distance, climbs, tried, person))
+        order = np.lexsort((distance, climbs, tried + 2 * is_ruled_out, person))
         order = order[usable[order]]
         for row in order[np.diff(person[order], prepend=-1) != 0]:
             who, opening = person[[row]], int(gates["opening"][row])
@@ -69,6 +85,14 @@ class ExitSearch:
                 self._knowledge.presume(who, opening, True)
             crowd.has_news[who] = False
             world.subsystem(Decisions).take(who, world.routes.errands(gate[[row]]))
+
+    def _are_ruled_out(self, people: Array, gates: Array) -> Array:
+        """Whether each person has learned that their gate is closed."""
+        knowledge, ruled_out = self._knowledge, np.zeros(len(people), np.bool_)
+        for opening, doubters in knowledge.beliefs.ruled_out(np.unique(people)):
+            doubters = doubters[knowledge.news(opening)["version"][doubters] != UNKNOWN]
+            ruled_out |= (gates["opening"] == opening) & gates["shuts"] & np.isin(people, doubters)
+        return ruled_out
 
     def _miss_an_exit(self, people: Array) -> Array:
         knowledge, missing = self._knowledge, np.zeros(len(people), np.bool_)

@@ -69,6 +69,7 @@ class RouteChoice(Subsystem):
         crowd = self.world.crowd
         inside, has_news = crowd.inside(), crowd.has_news
         self._search.reconsider_closed(inside)
+        self._search.give_up_on_closed(inside)
         self._drop_outdated_routes(inside[has_news[inside]])
         undecided = inside[(crowd.get("route", inside) == NO_ROUTE) | has_news[inside]]
         has_news[inside] = False

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cosim.arrays import Array
-from cosim.crowd.state import LEAVING
+from cosim.crowd.state import LEAVING, NO_GATE, WALKING
 from cosim.guidance.decisions import Decisions
+from cosim.guidance.habits import Habits
 from cosim.guidance.observer import Observer, as_ids
 from cosim.guidance.trial_walks import Tracks, trial_walks
 from cosim.movement.models.registry import movement_model
@@ -36,6 +37,10 @@ class Routing(Observer):
         crowd = self._world.crowd
         return np.where(crowd.get("goal", people) == NO_EXIT, NO_ROUTE, crowd.get("route", people))
 
+    def way_back(self, people: Array) -> Array:
+        """For each, the gate that leads back through the last one that they passed, or -1."""
+        return self._world.crowd.get("way_back", people)
+
     def present(self, people: Array) -> Options:
         """Their present routes, a row each. For those with none, distance and cost are infinite."""
         world, routes, people = self._world, self.route(people), as_ids(people)
@@ -50,7 +55,7 @@ class Routing(Observer):
         distance, cost = np.full((2, len(people)), np.inf)
         distance[routed] = left
         cost[routed] = left + world.routes.penalties(target, cell) + table["penalty"][route]
-        return Options(people, routes, distance, cost)
+        return self._with_habits(Options(people, routes, distance, cost))
 
     def options(
         self, people: Array, tolls: Array | None = None, *, per_gate: int | None = None
@@ -63,16 +68,25 @@ class Routing(Observer):
         """
         world, people = self._world, self._inside(people)
         assigned_exit = world.crowd.traits["assigned_exit"]
+        # The cheapest few through a gate may not lead to the exit that someone wants.
         is_sent = assigned_exit[people] != NO_EXIT
+        if (habits := world.subsystem(Habits)).are_held:
+            is_sent |= habits.has_one(people)
         parts = [*self._options_by_belief(people[~is_sent], tolls, per_gate)]
         for options in self._options_by_belief(people[is_sent], tolls, None):
             assigned = world.routes.table["exit"][options.route] == assigned_exit[options.person]
             allowed = assigned | ~np.isin(options.person, options.person[assigned])
-            parts.append(options.where(allowed))
+            parts.append(self._with_habits(options.where(allowed)))
         if len(parts) == 1:
             return parts[0]
         parts.append(Options(people[:0], np.empty(0, np.int32), np.empty(0), np.empty(0)))
         return Options(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def _with_habits(self, options: Options) -> Options:
+        if not (habits := self._world.subsystem(Habits)).are_held:
+            return options
+        exits = self._world.routes.table["exit"][options.route]
+        return options._replace(cost=options.cost + habits.reluctance(options.person, exits))
 
     def _options_by_belief(
         self, people: Array, tolls: Array | None, per_gate: int | None
@@ -145,6 +159,22 @@ class Routing(Observer):
     def gate_capacity(self, specific_flow: float) -> Array:
         """Persons per second through each gate, if a level metre passes `specific_flow`."""
         return self._world.navigator.capacities(specific_flow)
+
+    def gate_aversion(self) -> Array:
+        """For each gate, how many seconds a second of waiting there counts as, for its smoke."""
+        world = self._world
+        return np.asarray(
+            1 + world.spec.smoke_aversion * world.air.at(world.navigator.gates["anchor"])
+        )
+
+    def gate_standstill(self) -> Array:
+        """For each gate, the seconds for which people have queued for it while it passed nobody."""
+        world = self._world
+        records = world.crowd.records[: world.crowd.size]
+        waits = records["queues"] & (records["state"] == WALKING) & (records["target"] != NO_GATE)
+        longest = np.zeros(len(world.navigator.gates), np.float32)
+        np.maximum.at(longest, records["target"][waits], records["idle"][waits])
+        return np.asarray(np.minimum(longest, np.maximum(world.now - world.kernel.passed_at, 0)))
 
     def exit_capacity(self, specific_flow: float) -> Array:
         """Persons per second through each exit, by the number that `routes` gives it."""

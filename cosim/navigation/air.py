@@ -10,7 +10,7 @@ from cosim.compiled import compiled_in_place, inlined
 from cosim.navigation.fields import Fields
 from cosim.navigation.marching import HEADING_X, HEADING_Y
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.tiles import NO_CELL, Tiles, cell_at
+from cosim.navigation.tiles import NO_CELL, Tiles, cell_at, tile_at
 
 NOTICEABLE = 0.1  # 1/m, a visibility of 30 m
 _STRIDE = 0.25  # m
@@ -81,7 +81,8 @@ def optical_depth(tiles: Tiles, air: Air, x0: float, y0: float, x1: float, y1: f
     total, counted = 0.0, 0
     for sample in range(samples):
         share = (sample + 0.5) / samples
-        cell = cell_at(tiles, x0 + share * (x1 - x0), y0 + share * (y1 - y0))
+        x, y = x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+        cell = cell_at(tiles, x, y) if tile_at(tiles, x, y) >= 0 else NO_CELL
         if cell != NO_CELL:
             total, counted = total + air.extinction[air.patch_of_cell[cell]], counted + 1
     return total * length / max(counted, 1)

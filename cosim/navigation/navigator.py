@@ -1,6 +1,7 @@
 """Everything that is worked out once for a building, and shared by all its runs."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -8,11 +9,22 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array, expand_ranges, starts_of
 from cosim.building.model import Building
+from cosim.building.shapes import tidy
 from cosim.compiled import compiled_in_place
 from cosim.navigation.fields import compute_fields
 from cosim.navigation.grid import lay_grid
 from cosim.navigation.segments import away_from, crossing, segment_table
-from cosim.navigation.tiles import CELL, NO_CELL, TILE, Tiles, cell_at, spots_of, tile_at
+from cosim.navigation.tiles import (
+    CELL,
+    NO_CELL,
+    TILE,
+    Tiles,
+    cell_at,
+    lay_tiles,
+    rasterise,
+    spots_of,
+    tile_at,
+)
 
 NOTHING = shapely.MultiPolygon()
 
@@ -30,6 +42,21 @@ class Navigator:
         self.gates_by_room = np.argsort(self.gates["room"], kind="stable")
         self.room_gate_start = starts_of(self.gates["room"], len(building.rooms))
         self._link_gates()
+
+    @functools.cached_property
+    def screens(self) -> tuple[Tiles, Array]:
+        """The tiles and segments that block sight: those of the building without low obstacles."""
+        if all(level.low is None for level in self.building.levels):
+            return self.tiles, self.segments
+        levels = [
+            level
+            if level.low is None
+            else replace(level, walkable=tidy(level.walkable.union(level.low)))
+            for level in self.building.levels
+        ]
+        segments = segment_table(replace(self.building, levels=levels), self.blocked)
+        cells = zip(*(rasterise(level.walkable) for level in levels), strict=True)
+        return lay_tiles(segments, *map(np.concatenate, cells)), segments
 
     def distances(self, gates: Array | int, cells: Array) -> Array:
         """From each cell to a gate of its room, in metres on the level."""

@@ -44,7 +44,7 @@ class Options(NamedTuple):
     distance: Array
     """Metres to the exit along the route. Stairs and narrow ways count for more."""
     cost: Array
-    """The distance, with what smoke on the way adds to it."""
+    """The distance, with what smoke on the way and an unfamiliar exit add to it."""
 
     def where(self, rows: Array) -> "Options":
         """The rows that a boolean array picks."""

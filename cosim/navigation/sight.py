@@ -1,4 +1,4 @@
-"""Lines of sight. Walls, obstacles and closed doors block them, and smoke shortens them."""
+"""Lines of sight. Walls, high obstacles and closed doors block them, and smoke shortens them."""
 
 import functools
 import math
@@ -64,8 +64,8 @@ class Sight(NamedTuple):
         navigator = self.navigator
         transparent = self.is_open[navigator.gates["opening"]]
         here, there = (np.ascontiguousarray(xy, np.float64) for xy in (points, others))
-        tiles, segments = navigator.tiles, navigator.segments
-        _look(tiles, segments, transparent, self.air, here, there, float(self.reach), sees)
+        floor, (tiles, segments) = navigator.tiles, navigator.screens
+        _look(floor, tiles, segments, transparent, self.air, here, there, float(self.reach), sees)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -86,6 +86,7 @@ def _marks(gate: Gate) -> Array:
 
 @compiled_in_place
 def _look(
+    floor: Tiles,
     tiles: Tiles,
     segments: Array,
     transparent: Array,
@@ -100,7 +101,7 @@ def _look(
         x1, y1 = others[other, 0], others[other, 1]
         if not sees[index] and (x1 - x0) ** 2 + (y1 - y0) ** 2 <= reach**2:
             sees[index] = _is_clear(tiles, segments, transparent, x0, y0, x1, y1) and (
-                not air.is_smoky or optical_depth(tiles, air, x0, y0, x1, y1) <= SEEN_DEPTH
+                not air.is_smoky or optical_depth(floor, air, x0, y0, x1, y1) <= SEEN_DEPTH
             )
 
 

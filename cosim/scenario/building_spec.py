@@ -60,6 +60,27 @@ class ShapeSpec(_Outlined):
         return self
 
 
+class ObstacleSpec(ShapeSpec):
+    low: bool = False
+
+
+class SeatsSpec(Spec):
+    """Rows that fill a rectangle. Each is a seatway, with the seats behind it."""
+
+    rect: Rect
+    facing: Literal["north", "east", "south", "west"]
+    pitch: Annotated[Number, Field(ge=0.5, le=3)] = 0.9
+    clear: Annotated[Number, Field(ge=0.4, le=2.9)] = 0.45
+    seat: Annotated[Number, Field(ge=0.4, le=2)] = 0.55
+
+    @model_validator(mode="after")
+    def _has_seats(self) -> Self:
+        if self.pitch - self.clear < 0.1 - 1e-9:
+            cause = f"a seatway of {self.clear:g} m leaves no seats in a pitch of {self.pitch:g} m"
+            raise InputError(cause, "'pitch' is from one row to the next.", key=("clear",))
+        return self
+
+
 class OpeningSpec(Spec):
     """The options that doors and exits share."""
 
@@ -129,7 +150,8 @@ class PlanSpec(Spec):
 class _Layout(Spec):
     plan: PlanSpec | None = None
     rooms: Annotated[dict[Name, ShapeSpec], Field(min_length=1)] | None = None
-    obstacles: list[ShapeSpec] = []
+    obstacles: list[ObstacleSpec] = []
+    seats: dict[Name, SeatsSpec] = {}
     doors: dict[Name, DoorSpec] = {}
     exits: dict[Name, ExitSpec] = {}
 
@@ -193,7 +215,7 @@ class BuildingSpec(_Layout):
     @model_validator(mode="after")
     def _one_floor_or_many(self) -> Self:
         self.require_one_of("rooms", "plan", "floors")
-        for name in ("obstacles", "doors", "exits"):
+        for name in ("obstacles", "seats", "doors", "exits"):
             if self.floors and getattr(self, name):
                 raise InputError(f"'{name}' belong to a floor", "Move them there.", key=(name,))
         return self

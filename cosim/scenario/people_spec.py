@@ -17,6 +17,8 @@ from cosim.scenario.values import (
     Names,
     Number,
     Point,
+    Seconds,
+    Share,
     TimeDistribution,
     sized,
     within,
@@ -73,12 +75,25 @@ class ZoneSpec(Placed):
         return {} if str(data).lower() == "true" else {"in": data}
 
 
+class PreferenceSpec(Spec):
+    """Familiar exits, and the seconds more that people will take to leave by one."""
+
+    exits: Names
+    strength: Annotated[Seconds, Field(le=3600)] = 30.0
+    short_forms = ("string", "number", "array")
+
+    @classmethod
+    def long_form(cls, data: Any) -> Any:
+        return data if isinstance(data, Mapping) else {"exits": data}
+
+
 class GroupSpec(Placed):
     count: Annotated[Count, Field(le=limits.PEOPLE)] | None = None
     density: Annotated[Number, Field(ge=0, le=100)] | None = None
     positions: (
         Annotated[list[Point], sized("[[x, y], ...]", 1, math.inf), Also("string")] | None
     ) = None
+    occupied: Share | None = None
     profile: Name = "adult"
     speed: Speed | None = None
     radius: Annotated[Distribution, within(0.1, 0.6, "m")] | None = None
@@ -90,6 +105,7 @@ class GroupSpec(Placed):
     knows: Annotated[list[Name], sized("a list of exits", 0, math.inf), Also("string")] | None = (
         None
     )
+    prefers: PreferenceSpec | None = None
     policy: Choice | None = None
 
     @classmethod
@@ -100,7 +116,7 @@ class GroupSpec(Placed):
 
     @model_validator(mode="after")
     def _one_way_to_count(self) -> Self:
-        self.require_one_of("count", "density", "positions")
+        self.require_one_of("count", "density", "positions", "occupied")
         if self.positions and self.area:
             self.require_one_of("positions", "area")
         return self

@@ -274,7 +274,7 @@ def _refuse_other_format(tree: Mapping[str, Any], source: Source) -> None:
 
 def _inherited(added: dict[str, Any], group: dict[str, Any]) -> dict[str, Any]:
     """The keys that people who are added to a group take from it."""
-    names = ["exit", "knows", "pessimism", *(() if "profile" in added else _BODY)]
+    names = ["exit", "knows", "prefers", "pessimism", *(() if "profile" in added else _BODY)]
     if not added.keys() & {*_PLACE, "positions"}:
         names += _PLACE
     return {name: group[name] for name in names if name in group and name not in added}

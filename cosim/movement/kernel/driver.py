@@ -65,6 +65,11 @@ class Kernel:
         self._passages = [np.concatenate(self._passages)]
         return self._passages[0]
 
+    @property
+    def passed_at(self) -> Array:
+        """For each gate, when someone last went through it."""
+        return self._traffic["passed_at"]
+
     def set_routes(self, routes: Routes) -> None:
         self._routes = routes
         self._allocate()

@@ -50,7 +50,7 @@ def boundary_layer(person: Record) -> float:
 @inlined
 def effective_width(person: Record, site: Site) -> float:
     """Across their way, as it is weighed. It is measured again at each new spot."""
-    if person.state == LEAVING:
+    if person.state == LEAVING or person.free_speed == 0.0 or not person.other_count:
         return OPEN_WIDTH
     if person.width_spot != person.spot or person.spot == 0:
         left, right = _free_sides(person, site, boundary_layer(person))

@@ -5,7 +5,17 @@ import math
 from cosim.arrays import Array, Record
 from cosim.compiled import inlined
 from cosim.crowd.state import NO_GATE
-from cosim.movement.kernel.lanes import WIDTH, Lanes, Mask, filled, least, lowest, most, where
+from cosim.movement.kernel.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    count,
+    filled,
+    least,
+    lowest,
+    most,
+    where,
+)
 from cosim.movement.kernel.memory import CLEARANCE, Site
 from cosim.movement.kernel.threads import Thread
 from cosim.movement.kernel.vector_memory import Others, append_chosen, load
@@ -49,11 +59,6 @@ def relation(person: Record, other: Others) -> tuple[Mask, Mask, Mask]:
 
 
 @inlined
-def stands(other: Others) -> Mask:
-    return (other.free_speed == 0.0) & (other.fallen == 0.0)
-
-
-@inlined
 def waits_still(person: Record, stranger_gap: float, stranger_distance: float) -> bool:
     """Whoever cannot get past someone who stands gives up, and tries again now and then."""
     is_barred = stranger_gap < 0.1 and stranger_distance > 2 * _OPPOSED_WITHIN
@@ -82,17 +87,20 @@ def is_stuck(person: Record) -> bool:
 
 
 @inlined
-def least_distance(person: Record, other: Others, is_stranger: Mask) -> Lanes:
+def least_distance(person: Record, other: Others, is_stranger: Mask, distance: Lanes) -> Lanes:
     """How near two centres may come: from touching, to passing sideways, to a last resort.
 
-    The last resort is not for someone who will move on by themselves.
+    Someone who is blocked by a fallen person steps over them.
     """
     touch, squeeze = person.radius + other.radius, most(other.squeeze, person.squeeze)
     depth = least(touch, _BODY_DEPTH)
-    resort = where(
-        is_stranger & ~stands(other) & (person.free_speed > 0.0), most(squeeze - 1.0, 0.0), 0.0
-    )
-    return touch - least(squeeze, 1.0) * (touch - depth) - resort * 0.9 * depth
+    closest = touch - least(squeeze, 1.0) * (touch - depth)
+    if not count(is_stranger & (touch > distance)):
+        return closest
+    both_walk = (other.free_speed > 0.0) & (person.free_speed > 0.0)
+    resort = where(is_stranger & both_walk, most(squeeze - 1.0, 0.0), 0.0)
+    steps_over = (other.fallen > 0.0) & ((distance < 0.95 * depth) | (person.squeeze > 0.99))
+    return where(steps_over, 1e-3, closest - resort * 0.9 * depth)
 
 
 @inlined

@@ -37,11 +37,6 @@ from cosim.movement.kernel.threads import Thread
 from cosim.movement.kernel.vector_memory import Others, store
 from cosim.movement.models.elbow_room import (
     AHEAD,
-    area_each,
-    boundary_layer,
-    effective_width,
-    share_of_open,
-    stream_width,
     weight_of,
 )
 from cosim.movement.models.passing import (
@@ -52,32 +47,27 @@ from cosim.movement.models.passing import (
     next_squeeze,
     note_crush,
     relation,
-    stands,
     waits_still,
     wall_distance,
+)
+from cosim.movement.models.walking_speed import (
+    FARTHEST,
+    HEADWAY_CAUTION,
+    Needs,
+    needs_of,
+    speed_among_strangers,
+    speed_in_stream,
+    when_pressed,
 )
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.scenario.values import Number, Seconds
 
-# Speed. These were fitted, together, to the flows and densities in docs/verification.md.
-_LANE = 0.245  # m; times the time gap, the m² of floor that each m/s needs
-_OPEN_HEADWAY = 0.25  # share of the time gap that is kept where one could step aside
-_FILE, _ROOMY = 1.9, 2.55  # widths of a passage, in bodies, between which that comes about
-_HEADWAY_CAUTION = 0.2
-_STAIR_GAP = 0.545  # times the time gap, over a flight's pace and ease, so that flow follows them
-_COMFORT = 0.025  # m more between those who stand calmly
-_TREADS = 1.9  # that each person on a flight keeps to themselves
-_PRESSED_GAP, _PRESSED_HEADWAY = 0.36, 0.24  # shares that the eager give up to those behind
 _PRESSED_WITHIN = 1.2  # m between centres
-_WARINESS = 0.3  # share of their speed that people lose among those who go another way
-_SLIPPING = 0.6  # share of their floor that is spare for slipping through such people
-_CREEP, _CREEPS_FOR = 0.03, 30.0  # m/s at which a packed crowd shuffles on; s until it stands
-
 _LOOK_AHEAD = 1.4  # m of gap within which people react to oncoming and standing ones
-_FARTHEST = 2.0  # m of gap beyond which nobody slows down early
 _YIELD_TIME = 0.12  # s in which an intrusion into someone's space is undone
 _SIDESTEP_SPEED = 0.5  # m/s
+_STEPPING_OVER = 0.45  # m/s over a fallen person
 _SHUFFLE = 0.1  # m over which the gap is rounded off at zero
 _MUCH_FASTER = 1.5  # times one's own speed
 _TWO_ABREAST, _MERGING = 1.05, 1.2  # m of door; m before it
@@ -118,7 +108,7 @@ class Velocity(MovementModel):
     def reach(self, people: Array) -> Reach:
         touch, speed = people["radius"] + people["radius"].max(), people["desired_speed"]
         needed = speed * people["time_gap"]
-        gap = np.clip(needed * (1 + _HEADWAY_CAUTION), _LOOK_AHEAD, np.maximum(needed, _FARTHEST))
+        gap = np.clip(needed * (1 + HEADWAY_CAUTION), _LOOK_AHEAD, np.maximum(needed, FARTHEST))
         near = touch + np.maximum(self.personal_space, 2 * speed * self.dt)
         return Reach(
             others=np.maximum(near, _PRESSED_WITHIN * (people["eagerness"] > 0)),
@@ -133,7 +123,7 @@ class _Surroundings(NamedTuple):
     turn: float  # to the left, as the tangent of an angle
     leader_gap: float  # m, the less for someone at the edge of the path
     stranger_gap: float
-    stranger_distance: float  # m between centres, of those who walk or have fallen
+    stranger_distance: float  # m between centres, of those who walk
     leaders: float  # the sum of their weights in the stretch ahead
     strangers: float
     pressure: float  # how much more closely they are followed than they follow
@@ -150,11 +140,12 @@ def _walk(
     person = people[index]
     if person.heading_x * person.way_x + person.heading_y * person.way_y <= 0.0:
         person.heading_x, person.heading_y = person.way_x, person.way_y
+    needs = needs_of(person, site, model.personal_space)
     around = _survey(model, person, people, site, lists, thread, dt)
     walls = walls_of(person, lists)
     vx, vy, queue_speed = around.retreat_x, around.retreat_y, 0.0
     if person.free_speed > 0.0:
-        queue_speed, speed = _speeds(model, person, around, site)
+        queue_speed, speed = _speeds(model, person, needs, around)
         sidestep = _SIDESTEP_SPEED * _clamp(around.sidestep, -1.0, 1.0)
         vx += speed * person.heading_x - sidestep * person.way_y
         vy += speed * person.heading_y + sidestep * person.way_x
@@ -173,52 +164,19 @@ def _walk(
 
 @inlined
 def _speeds(
-    model: Constants, person: Record, around: _Surroundings, site: Site
+    model: Constants, person: Record, needs: Needs, around: _Surroundings
 ) -> tuple[float, float]:
     """What their own stream allows, and what everyone does."""
-    free, time_gap = person.free_speed, person.time_gap
-    if around.leaders + around.strangers == 0.0 and around.leader_gap > 1e3:
-        return free, min(free, around.stranger_gap / (0.5 * time_gap))
-    effective = effective_width(person, site)
-    pressed = person.eagerness * _clamp(around.pressure, -1.0, 1.0)
-
-    bodies = (effective / 2 + boundary_layer(person)) / person.radius
-    openness = _clamp((bodies - _FILE) * (1.0 / (_ROOMY - _FILE)), 0.0, 1.0)
-    headway = time_gap * (1.0 - openness * (1.0 - _OPEN_HEADWAY))
-    headway *= 1.0 - _PRESSED_HEADWAY * pressed
-    caution = _clamp(_FARTHEST / (headway * free) - 1.0, 0.01, _HEADWAY_CAUTION)
-    queue_speed = _speed_for(around.leader_gap / headway, free, caution)
-
-    needed, tread = _LANE * time_gap, 0.0
-    if person.on_flight:
-        stair = site.gates[person.target]
-        needed, tread = needed * _STAIR_GAP / (stair.pace * stair.ease), stair.tread
-    # In a file or two, pressing from behind gains no more than the shorter headway.
-    needed *= 1.0 - _PRESSED_GAP * pressed * share_of_open(effective)
-    width = stream_width(person, site, effective)
-    across = 2 * (person.radius + model.personal_space) + _COMFORT * (1.0 - person.eagerness)
-    standing, caution = across * max(across, _TREADS * tread), model.caution
-    area = area_each(around.leaders, width)
-    creep = _CREEP * min(area / standing, 1.0) * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)
-    queue_speed = min(
-        queue_speed, max(_speed_for((area - standing) / needed, free, caution), creep)
-    )
-
-    speed = min(queue_speed, around.stranger_gap / (0.5 * time_gap))
+    if person.eagerness > 0.0:
+        needs = when_pressed(needs, person.eagerness * _clamp(around.pressure, -1.0, 1.0))
+    queue_speed = speed_in_stream(person, needs, model.caution, around.leader_gap, around.leaders)
+    speed = min(queue_speed, around.stranger_gap * (2.0 / person.time_gap))
     if around.strangers > 0.0:
-        area = area_each(around.leaders + around.strangers, width)
-        free *= 1.0 - _WARINESS * min(1.4 * around.strangers, 1.0)
-        speed = min(
-            speed, _speed_for(max(area - standing, _SLIPPING * area) / needed, free, caution)
+        among = speed_among_strangers(
+            person, needs, model.caution, around.leaders, around.strangers
         )
+        speed = min(speed, among)
     return queue_speed, speed
-
-
-@inlined
-def _speed_for(allowed: float, free_speed: float, caution: float) -> float:
-    """The lesser of two speeds, with the bend between them rounded over `caution`."""
-    share = min(allowed / free_speed, 1.0 + caution)
-    return free_speed * (share - max(share - 1.0 + caution, 0.0) ** 2 / (4.0 * caution))
 
 
 @inlined
@@ -247,14 +205,14 @@ def _survey(
     following = 1.0 / max(person.free_speed * person.time_gap, 1e-6)
     turn = sidestep = retreat_x = retreat_y = leaders = strangers = pressure = filled(0.0)
     leader_gap = stranger_gap = stranger_distance = filled(1e6)
-    single_file, noted = _single_file(person, site), 0
+    single_file, noted, meets_strangers = _single_file(person, site), 0, False
     for entry in entries(person):
         other = others_at(entry, person, people, lists)
         dx, dy, touch = other.dx, other.dy, person.radius + other.radius
         distance, is_there = most(root(dx * dx + dy * dy), 1e-9), other.radius > 0.0
         leads, queues_ahead, is_stranger = relation(person, other)
         gap, per_touch = distance - touch, 1.0 / touch
-        closest = least_distance(person, other, is_stranger)
+        closest = least_distance(person, other, is_stranger, distance)
 
         forward, leftward = dx * way_x + dy * way_y, dy * way_x - dx * way_y
         presence = where(is_there, weight_of(forward, leftward), 0.0)
@@ -281,13 +239,19 @@ def _survey(
         overtakes = ~leads & (other.free_speed > _MUCH_FASTER * person.free_speed)
         turn -= urge * where(is_stranger, 1.5 * in_front, where(overtakes, 0.5 * in_line, 0.0))
         if count(is_stranger & is_there):
+            meets_strangers = True
             strangers += where(is_stranger, presence, 0.0)
             stranger_distance = least(
-                stranger_distance, where(is_stranger & is_there & ~stands(other), distance, 1e6)
+                stranger_distance,
+                where(is_stranger & is_there & (other.free_speed > 0.0), distance, 1e6),
             )
             blocks, free = is_stranger & faced & (aside < closest), most(distance - closest, 1e-6)
             weight = _in_path(aside / closest, model.path_edge)
             stranger_gap = least(stranger_gap, where(blocks, free / weight, 1e6))
+            underfoot = (other.fallen > 0.0) & (gap < 0.0)
+            stranger_gap = least(
+                stranger_gap, where(underfoot, _STEPPING_OVER * 0.5 * person.time_gap, 1e6)
+            )
             # Giving way has got nobody anywhere if they are stuck, so then each tries for a gap.
             goes_first, insists = (
                 has_right_of_way(person, other, is_stranger, site),
@@ -314,12 +278,12 @@ def _survey(
     return _Surroundings(
         total(turn),
         lowest(leader_gap),
-        lowest(stranger_gap),
-        lowest(stranger_distance),
+        lowest(stranger_gap) if meets_strangers else 1e6,
+        lowest(stranger_distance) if meets_strangers else 1e6,
         total(leaders),
-        total(strangers),
-        total(pressure),
-        total(sidestep),
+        total(strangers) if meets_strangers else 0.0,
+        total(pressure) if person.eagerness > 0.0 else 0.0,
+        total(sidestep) if meets_strangers else 0.0,
         total(retreat_x),
         total(retreat_y),
     )

@@ -52,7 +52,7 @@ def crush_warnings(world: World) -> list[str]:
     rooms = world.crowd.get("crushed_in")
     names = [f"'{world.building.rooms[room].name}'" for room in np.unique(rooms[rooms >= 0])]
     warning = (
-        f"A jam in {listed(names)} ended only as {(rooms >= 0).sum():,} people were let closer "
-        "together than bodies can be. Real people might have stayed stuck there."
+        f"A jam in {listed(names)} could go on only by letting people closer together than bodies "
+        "can be. Real people might have stayed stuck there."
     )
     return [warning] if names else []

@@ -1,6 +1,7 @@
 """Habits, searching, and what `quickest` makes of smoke, casualties and stairs."""
 
 import pytest
+from support.random_buildings import furnished_scenario
 from support.scenes import corridor, refusal, run, walker
 
 import cosim
@@ -140,3 +141,11 @@ def test_nobody_shuttles_between_two_stairs(seed):
     crossings = run(scenario, seed=seed).crossings
     on_stairs = crossings[crossings["line"].str.match("west|east")]
     assert on_stairs.groupby("id").size().max() == 2
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 200))]
+)
+def test_in_a_furnished_hall_everyone_finds_the_way_out_that_is_left(seed):
+    summary = run(furnished_scenario(seed)).summary
+    assert summary["status"] == "complete", summary["warnings"]

@@ -171,3 +171,65 @@ def _events(rng, names):
             }
         )
     return events
+
+
+def furnished_scenario(seed):
+    """A hall with seats and tables, whose people know some exits, and one of which stays open."""
+    rng = np.random.default_rng(seed)
+    aisles, clear = rng.uniform(0.7, 1.8, 3), round(rng.uniform(0.42, 0.6), 2)
+    block, rows = 0.55 * rng.integers(4, 9), rng.integers(3, 8)
+    width, depth = aisles.sum() + 2 * block, 6 + rows * (clear + 0.45)
+    lefts = [aisles[0], aisles[0] + block + aisles[1]]
+    seats = {
+        f"block-{n}": {
+            "rect": [x, 3.5, x + block, depth - 2.5],
+            "facing": str(rng.choice(["south", "north"])),
+            "pitch": clear + 0.45,
+            "clear": clear,
+        }
+        for n, x in enumerate(lefts)
+    }
+    sizes, x = rng.uniform(0.8, 1.6, 4), rng.uniform(0.5, width - 2.5)
+    exits = {
+        "main": {"line": [[0.5, depth + 4], [0.5 + sizes[0], depth + 4]]},
+        "west": {"line": [[0, 1], [0, 1 + sizes[1]]]},
+        "east": {"line": [[width, 1], [width, 1 + sizes[2]]]},
+    }
+    events = []
+    for name in rng.permutation(list(exits))[: rng.integers(3)].tolist():
+        if rng.random() < 0.35:
+            exits[name]["state"] = "closed"
+        else:
+            events.append(
+                {"at": rng.uniform(0, 30), "close": name, "announce": bool(rng.random() < 0.5)}
+            )
+    if rng.random() < 0.4:
+        events.append(
+            {"at": rng.uniform(0, 20), "smoke": {"in": "hall", "visibility": rng.uniform(1, 8)}}
+        )
+
+    def group(**keys):
+        knows = rng.permutation(list(exits))[: rng.integers(4)].tolist()
+        return {"knows": knows, "premovement": {"uniform": [0, rng.uniform(1, 30)]}, **keys}
+
+    table = [width / 2 - 1, 1, width / 2 + 1, 2]
+    return {
+        "building": {
+            "rooms": {
+                "hall": {"rect": [0, 0, width, depth]},
+                "foyer": {"rect": [0, depth, width, depth + 4]},
+            },
+            "obstacles": [{"rect": table, "low": bool(rng.random() < 0.5)}],
+            "seats": seats,
+            "doors": {"door": {"line": [[x, depth], [x + sizes[3], depth]]}},
+            "exits": exits,
+        },
+        "people": {
+            "visitors": group(occupied=rng.uniform(0.2, 0.6)),
+            "regulars": group(occupied=0.3, prefers=str(rng.choice(list(exits)))),
+            "staff": group(count=4, **{"in": "foyer"}),
+        },
+        "policy": str(rng.choice(["nearest", "quickest", "planned"])),
+        "events": events,
+        "seed": seed,
+    }

@@ -22,7 +22,7 @@ _STAIR_GAP = 0.545  # times the time gap, over a flight's pace and ease, so that
 _COMFORT = 0.025  # m more between those who stand calmly
 _TREADS = 1.9  # that each person on a flight keeps to themselves
 _PRESSED_GAP, _PRESSED_HEADWAY = 0.36, 0.24  # shares that the eager give up to those behind
-_WARINESS = 0.3  # share of their speed that people lose among those who go another way
+_WARINESS, _FLIGHT_WARINESS = 0.3, 0.5  # shares of speed lost among those who go another way
 _SLIPPING = 0.6  # share of their floor that is spare for slipping through such people
 _CREEP, _CREEPS_FOR = 0.03, 30.0  # m/s at which a packed crowd shuffles on; s until it stands
 FARTHEST = 2.0  # m of gap beyond which nobody slows down early
@@ -93,7 +93,8 @@ def speed_among_strangers(
 ) -> float:
     """They take floor too, but never bring anyone to a halt by their number alone."""
     area = area_each(leaders + strangers, needs.width)
-    free = person.free_speed * (1.0 - _WARINESS * min(1.4 * strangers, 1.0))
+    wariness = _FLIGHT_WARINESS if person.on_flight else _WARINESS
+    free = person.free_speed * (1.0 - wariness * min(1.4 * strangers, 1.0))
     return _rounded(max(area - needs.standing, _SLIPPING * area) * needs.per_floor, free, caution)
 
 

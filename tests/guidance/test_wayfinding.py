@@ -144,7 +144,7 @@ def test_nobody_shuttles_between_two_stairs(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 200))]
+    "seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 2000))]
 )
 def test_in_a_furnished_hall_everyone_finds_the_way_out_that_is_left(seed):
     summary = run(furnished_scenario(seed)).summary

@@ -20,9 +20,9 @@ _FULLY_ASIDE, _ASIDE = 0.7, 0.85  # m to each side
 OPEN_WIDTH = _FULLY_ASIDE + _ASIDE  # m, as it is weighed, where no wall is near
 _ABREAST = 0.3  # m behind, within which someone who goes first still counts
 _CALM_LAYER, _EAGER_LAYER = 0.2, 0.05  # m along a wall that go unused
-_FUNNEL = 0.31  # a jamb that is a metre ahead narrows the way as a wall does that is so far aside
+_FUNNEL = 0.295  # a jamb that is a metre ahead narrows the way as a wall does that is so far aside
 _JAMB_ALLOWANCE = 0.03  # m by which people pass nearer to a jamb than to a wall
-_ONE_FILE, _TWO_FILES = 0.6, 1.1  # m
+_ONE_FILE, _TWO_FILES = 0.6, 1.2  # m
 _CONTRACTION, _FILE_CONTRACTION = 0.27, 0.12  # shares by which a calm stream narrows in a doorway
 _BEFORE_DOOR, _BEYOND_EXIT = 1.5, 0.75  # m from a doorway at which that begins and ends
 

@@ -46,7 +46,13 @@ def crowd_on(scenario, count=120):
 
 def test_flow_follows_a_stairs_width_and_is_below_a_doors():
     narrow, wide = (
-        steady_flow(run(crowd_on(two_floors(w))).people["exit_time"]) for w in (1.2, 2.4)
+        np.mean(
+            [
+                steady_flow(run(crowd_on(two_floors(w)), seed=s).people["exit_time"])
+                for s in (1, 2, 3, 4)
+            ]
+        )
+        for w in (1.2, 2.4)
     )
     door = steady_flow(run(room_with_exit(1.2)).people["exit_time"])
     assert 0.5 * door < narrow < 0.8 * door

@@ -11,13 +11,12 @@ from cosim.arrays import Array
 from cosim.building.doorways import find_doorways
 from cosim.building.fitting import HAIR, SLACK, across_passages, faces_along, long_axis
 from cosim.building.layout import Layout
-from cosim.building.openings import WIDTH_MEND, FloorOpening, Side, cut_openings
+from cosim.building.openings import WIDTH_MEND, WIDTH_MISSED_BY, FloorOpening, Side, cut_openings
 from cosim.building.seating import Seating, seating_of
 from cosim.building.shapes import axes_of, clipped, cut_along, edges_of, outline_of, polygons_in
 from cosim.errors import InputError, Key, listed
 from cosim.scenario.building_spec import FloorSpec, StairEndSpec
 
-_WIDTH_MISSED_BY = 0.02  # m
 _SEAT_CLEARANCE = 0.19  # m round a place
 _EXIT_AREA_DEPTH = 0.25  # m from a wall that an exit's area must reach, for a body to enter it
 
@@ -199,7 +198,7 @@ class Floor:
             Side(self._room_left_of(line, opening), line) for line in [*both_ways, *opening.mouths]
         ]
         opening.width = sum(axes_of(line)[2] for line in [*opening.crossings, *opening.mouths])
-        if (wanted := opening.wanted_width) and abs(opening.width - wanted) > _WIDTH_MISSED_BY:
+        if (wanted := opening.wanted_width) and abs(opening.width - wanted) > WIDTH_MISSED_BY:
             cause = f"the walls leave {{it}} {opening.width:.2f} m wide, not {wanted:g} m"
             raise opening.error(cause, WIDTH_MEND)
 

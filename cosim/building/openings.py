@@ -15,6 +15,7 @@ from cosim.building.shapes import axes_of, edges_of, tidy
 from cosim.errors import InputError, Key, require_known
 from cosim.scenario.building_spec import OpeningSpec
 
+WIDTH_MISSED_BY = 0.02  # m by which an opening may differ from its 'width'
 WIDTH_MEND = (
     "'width' moves no walls. Remove it and change the plan, or limit the flow with 'max_flow'."
 )

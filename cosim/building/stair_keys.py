@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from cosim.arrays import Array
+from cosim.building.openings import WIDTH_MISSED_BY
 from cosim.building.shapes import axes_of
 from cosim.building.stairway import Stairway, lay_stairway
 from cosim.errors import InputError
@@ -17,13 +18,12 @@ from cosim.scenario.building_spec import (
 
 _HIGHEST_RISE = 100.0  # m, for a stair with no length
 _USUAL_SLOPE = math.radians(32)
-_WIDTH_MISSED_BY = 0.02  # m
 _WIDEN_MEND = "Draw both ends as wide as the stair, where the walls leave room, or remove 'width'."
 
 
 def widened(end: StairEndSpec, width: float | None) -> StairEndSpec:
     """An end that is narrower than its stair is drawn out about its middle."""
-    if width is None or math.dist(*end.line) >= width - _WIDTH_MISSED_BY:
+    if width is None or math.dist(*end.line) >= width - WIDTH_MISSED_BY:
         return end
     return end.model_copy(update={"line": with_width(end.line, width)})
 
@@ -46,7 +46,7 @@ def explained(error: InputError, building: BuildingSpec, floor: str) -> InputErr
 
 def clear_width(spec: StairSpec, ends: Array) -> float:
     narrower = min(axes_of(end)[2] for end in ends)
-    if spec.width and narrower < spec.width - _WIDTH_MISSED_BY:
+    if spec.width and narrower < spec.width - WIDTH_MISSED_BY:
         cause = f"the walls leave an end {narrower:.2f} m wide, not {spec.width:g} m"
         raise InputError(cause, _WIDEN_MEND, key=("width",))
     return float(min(narrower, spec.width or math.inf))

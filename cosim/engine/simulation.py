@@ -143,7 +143,10 @@ class Simulation(Controls):
                         if progress:
                             progress(self)
                 status = life.ending or ("interrupted" if interrupt.is_pressed else "paused")
-                life.fail() if interrupt.is_forced else life.pause()
+                if interrupt.is_forced:
+                    life.fail()
+                else:
+                    life.pause()
                 self._publish(status)
         if interrupt.is_pressed:
             raise KeyboardInterrupt

@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 import signal
@@ -30,17 +31,22 @@ def shared():
 
 
 @pytest.fixture
-def cosim_command(tmp_path, monkeypatch, capsys):
-    """Runs the command in an empty folder. Returns its exit status, output and errors."""
+def call_main(tmp_path, monkeypatch, capsys):
+    """Runs a `main` in an empty folder. Returns its exit status, output and errors."""
     monkeypatch.chdir(tmp_path)
 
-    def call(*arguments):
+    def call(main, *arguments):
         monkeypatch.setattr(sys, "argv", ["cosim", *arguments])
         with pytest.raises(SystemExit) as stop:
             main()
         return (stop.value.code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def cosim_command(call_main):
+    return functools.partial(call_main, main)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -135,6 +135,11 @@ class Building:
         return [level for level in self.levels if not level.is_stair]
 
     @property
+    def originals(self) -> dict[str, str]:
+        """For each of the `copies`, the name that it has in the file."""
+        return {copy: name for name, copies in self.copies.items() for copy in copies}
+
+    @property
     def shifts(self) -> Array:
         """Each level's `shift`, a row each."""
         return np.array([level.shift for level in self.levels])

@@ -29,7 +29,7 @@ class Stated(NamedTuple):
 
 def stairs_of(building: Building) -> dict[str, list[int]]:
     """The rooms that are each stair's flights. The copies of a repeated one count as one stair."""
-    whole = {copy: name for name, copies in building.copies.items() for copy in copies}
+    whole = building.originals
     stairs: dict[str, list[int]] = {}
     for number, room in enumerate(building.rooms):
         if building.levels[room.level].is_stair:

@@ -16,7 +16,7 @@ def hand_calculation(
 ) -> list[dict[str, Any]]:
     """From those who passed each, the latest first. Of a repeated one, only its latest copy."""
     figures, rows = figures or DesignFlowSpec(), dict[str, dict[str, Any]]()
-    whole = {copy: name for name, copies in building.copies.items() for copy in copies}
+    whole = building.originals
     for opening in building.openings:
         line = lines[opening.name]
         if opening.kind in ("lift", "refuge") or line["count"] < _FEWEST:

@@ -99,8 +99,8 @@ class Measurement(Subsystem):
             world.clock.spawn(self._sample_places())
 
     def findings(self) -> Findings:
-        crossings, lines, times = self._lines()
-        fast = too_fast(world := self.world, times)
+        world, (crossings, lines, times) = self.world, self._lines()
+        fast = too_fast(world, times)
         occupancy, areas = self._areas()
         crowding, congestion = self._congestion()
         tables = {"crossings": crossings, "occupancy": occupancy, "crowding": crowding}
@@ -114,7 +114,7 @@ class Measurement(Subsystem):
             "areas": areas,
             "hand_calculation": hand_calculation(world.building, lines, world.spec.design_flow),
         }
-        warnings = [*flow_warnings(fast), *crush_warnings(self.world)]
+        warnings = [*flow_warnings(fast), *crush_warnings(world)]
         return Findings(tables=tables, figures=figures, warnings=warnings)
 
     def _sample_rooms(self) -> Steps:

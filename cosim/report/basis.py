@@ -31,7 +31,7 @@ def groups_of(spec: ScenarioSpec) -> list[tuple[str, GroupSpec]]:
 def basis_of(spec: ScenarioSpec, result: Result) -> dict[str, Any]:
     building, people = result._building, result.people
     counts, on_floor = people["group"].value_counts(), people["start_floor"].value_counts()
-    whole = {copy: name for name, copies in building.copies.items() for copy in copies}
+    whole = building.originals
     ways: dict[tuple[str, str, float, bool], int] = {}
     for way in building.openings:
         if way.kind in ("exit", "stair"):

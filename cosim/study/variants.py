@@ -211,7 +211,7 @@ def _column_for(key: str) -> str:
 
 def _closable(building: Building) -> list[str]:
     """Exits, stairs and lifts that start open. The flights of a repeated stair count as one."""
-    whole = {copy: name for name, copies in building.copies.items() for copy in copies}
+    whole = building.originals
     ways = (o.name for o in building.openings if o.kind not in ("door", "refuge") and o.starts_open)
     return list(dict.fromkeys(whole.get(name, name) for name in ways))
 

@@ -1,7 +1,7 @@
 """`python -m cosim.papers`, and its statistics against values worked by hand."""
 
+import functools
 import importlib
-import sys
 
 import numpy as np
 import pandas as pd
@@ -17,16 +17,8 @@ from cosim.papers.showing import Table, shown
 
 
 @pytest.fixture
-def rerun(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["papers", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return call
+def rerun(call_main):
+    return functools.partial(call_main, main)
 
 
 def test_a_mean_has_students_interval_and_none_if_a_run_lacks_its_value():

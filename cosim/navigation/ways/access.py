@@ -12,7 +12,6 @@ from cosim.navigation.navigator import Navigator
 
 MINDS_JAMS = 1  # the lowest bit of an outlook; the rest is a width
 _WIDTH_STEP = 0.02  # m
-WIDEST = 127 * _WIDTH_STEP
 
 
 def width_of(outlook: int) -> float:

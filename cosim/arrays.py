@@ -3,7 +3,7 @@
 A user's policy may rely on `Array` and `expand_ranges`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Record = Any  # one element of a structured array; compiled code reads its fields as attributes
+
+# Casts for compiled code. An unsigned index spares it the test for one that counts from the end.
+signed: Callable[[Any], Any] = np.int64
+unsigned: Callable[[Any], Any] = np.uint32
 
 
 def expand_ranges(first: Array, stop: Array) -> tuple[Array, Array]:

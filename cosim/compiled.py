@@ -19,6 +19,8 @@ import platformdirs
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
+from cosim.quick_compiling import ForInlining
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Infinity means "unreachable", so the fast-math flags that assume finite numbers stay off.
@@ -37,10 +39,16 @@ def compiled_in_place(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+def called(function: Function) -> Function:
+    """As `compiled_in_place`, for a large function that only compiled code calls."""
+    return _cached(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """Compile a helper into its compiled callers. It cannot allocate."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, **options)(function))
+    options |= {"forceinline": True, "_nrt": False, "pipeline_class": ForInlining}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def expanded(function: Function) -> Function:

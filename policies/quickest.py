@@ -15,6 +15,9 @@ from cosim import Policy, Seconds, View
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place, inlined
 
+_signed: Any = np.int64
+_unsigned: Any = np.uint32  # such an index is not tested for counting from the end
+
 _EXITS_WEIGHED = 4  # through each door: so many of the nearest, and as many with queues counted
 _MOST_BINS = 240
 _SHORTEST_BIN = 0.5  # s
@@ -41,6 +44,7 @@ class Quickest(Policy):
     def __init__(self, view: View, parameters: Any) -> None:
         super().__init__(view, parameters)
         self._capacity = np.maximum(view.gate_capacity(parameters.specific_flow), 1e-3)
+        self._queues: _Queues | None = None
 
     def decide(self, people: Array) -> None:
         view, rules = self.view, self.parameters
@@ -50,15 +54,14 @@ class Quickest(Policy):
         view.take_cheapest(routeless)
         changed_at[routeless] = -np.inf
         people = people[view.now - changed_at[people] >= rules.hold]
-        people = people[np.isfinite(view.present(people).distance + view.time_to_start(people))]
-        if not len(people):
-            return
         crowd = _Crowd.of(view)
+        if not len(people := people[crowd.has_route[people]]):
+            return
         seen = view.gate_throughput()
         capacity = np.where(seen < _PLAINLY_SLOWER * self._capacity, seen, self._capacity)
-        queues = _Queues.empty(capacity, crowd, view)
+        queues = self._queues = _Queues.empty(capacity, crowd, view, self._queues)
         _forecast(queues, crowd, view.routes)
-        waits = np.maximum(0.5 * queues.backlog.max(axis=1) / capacity, queues.standstill)
+        waits = np.maximum(0.5 * queues.longest, queues.standstill)
         tolls = crowd.mean_speed * waits * queues.aversion
         options = view.options(people, tolls, per_gate=_EXITS_WEIGHED)
         if not len(options.person):
@@ -79,6 +82,8 @@ class Quickest(Policy):
         )
         _reconsider(*arguments, np.arange(len(gain)), False)
         keen = np.flatnonzero(gain > 0)
+        if not len(keen):
+            return
         _reconsider(*arguments, keen[np.argsort(-gain[keen], kind="stable")], True)
         changed = np.flatnonzero(crowd.route != before)
         view.follow(changed, crowd.route[changed])
@@ -89,6 +94,7 @@ class Quickest(Policy):
 class _Crowd(NamedTuple):
     """By id. Queues are ordered by arrival at `mean_speed`, as nobody overtakes in one."""
 
+    has_route: Array  # and will start
     route: Array
     distance: Array
     cost: Array
@@ -100,20 +106,22 @@ class _Crowd(NamedTuple):
     @classmethod
     def of(cls, view: View) -> "_Crowd":
         people = view.everyone
-        people = people[np.isfinite(view.time_to_start(people))]
-        route = np.full(view.population, -1)
+        route, has_route = np.full(view.population, -1), np.zeros(view.population, np.bool_)
         distance, cost, speed, delay = np.zeros((4, view.population))
-        speed[people], delay[people] = view.desired_speed(people), view.time_to_start(people)
-        present = view.present(people)
-        known = [present.where(np.isfinite(present.distance))]
+        delay[people] = view.time_to_start(people)
+        people = people[delay[people] < np.inf]
+        speed[people], present = view.desired_speed(people), view.present(people)
+        has_route[people] = is_routed = present.distance < np.inf
+        known = [present if is_routed.all() else present.where(is_routed)]
         # Those whom another policy has yet to send are expected to go the cheapest way.
-        if len(undecided := people[np.isinf(present.distance)]):
+        if len(undecided := people[~is_routed]):
             options = view.options(undecided, per_gate=1)
             known.append(options.best(options.cost))
         for rows in known:
             route[rows.person], distance[rows.person], cost[rows.person] = rows[1:]
         way_back = view.way_back(np.arange(view.population))
-        return cls(route, distance, cost, speed, delay, way_back, float(speed[people].mean()))
+        delay[delay == np.inf], mean_speed = 0.0, float(speed.sum() / max(len(people), 1))
+        return cls(has_route, route, distance, cost, speed, delay, way_back, mean_speed)
 
 
 class _Queues(NamedTuple):
@@ -121,28 +129,54 @@ class _Queues(NamedTuple):
 
     arrivals: Array
     backlog: Array  # people waiting when the bin starts
+    used: Array  # by gate: the first bin with arrivals, the last, and the last with a backlog
+    longest: Array  # by gate, the s that its greatest backlog takes
+    worst: Array  # by route, its part from the gate with the longest queue on
     capacity: Array
+    bins: int
     bin_width: float
     standstill: Array  # s for which it is expected to pass nobody
     aversion: Array
 
     @classmethod
-    def empty(cls, capacity: Array, crowd: _Crowd, view: View) -> "_Queues":
+    def empty(cls, capacity: Array, crowd: _Crowd, view: View, old: "_Queues | None") -> "_Queues":
+        """It takes over the memory of the `old` ones, as clearing all of it would take long."""
         horizon = 1.2 * float((crowd.delay + crowd.distance / crowd.mean_speed).max()) + 5.0
         width = max(horizon / _MOST_BINS, _SHORTEST_BIN)
-        arrivals, backlog = np.zeros((2, len(capacity), int(horizon / width) + 2), np.float32)
+        bins = np.zeros((2, len(capacity), _MOST_BINS + 3), np.float32) if old is None else old[:2]
+        used = np.zeros((len(capacity), 3), np.int64) if old is None else old.used
         stood = view.gate_standstill()
         # A gate of low capacity may only be waiting for its next turn.
         standstill = np.where(stood > _STOPPED_AFTER + 1 / capacity, 2 * stood, 0.0)
-        return cls(arrivals, backlog, capacity, width, standstill, view.gate_aversion())
+        return cls(
+            bins[0],
+            bins[1],
+            used,
+            np.empty(len(capacity)),
+            np.empty(len(view.routes), np.int32),
+            capacity,
+            int(horizon / width) + 2,
+            width,
+            standstill,
+            view.gate_aversion(),
+        )
 
 
 @compiled_in_place
 def _forecast(queues: _Queues, crowd: _Crowd, routes: Array) -> None:
+    for gate in range(len(queues.used)):
+        used = queues.used[gate]
+        for when in range(used[0], max(used[1], used[2]) + 1):
+            queues.arrivals[gate, when] = queues.backlog[gate, when] = 0.0
+        used[0], used[1], used[2] = _MOST_BINS + 2, -1, -1
     for person in range(len(crowd.route)):
         _join(queues, crowd, routes, person, 1.0)
     for gate in range(len(queues.capacity)):
         _drain(queues, gate)
+    for route in range(len(routes)):
+        rest = queues.worst[routes[route].then] if routes[route].then >= 0 else route
+        is_worse = _most(queues, routes[route].gate) >= _most(queues, routes[rest].gate)
+        queues.worst[route] = route if is_worse else rest
 
 
 @compiled_in_place
@@ -162,15 +196,16 @@ def _reconsider(
     for index in order:
         person, best = options.person[starts[index]], -1
         route, distance, speed = crowd.route[person], crowd.distance[person], crowd.speed[person]
-        present = crowd.cost[person] / speed + _wait(queues, crowd, routes, person, route, distance)
+        walking = crowd.cost[person] / speed
+        present = walking + _wait(queues, crowd, routes, person, route, distance, np.inf)
         to_beat = least = present - max(min_gain[index], margin * present)
         for row in range(starts[index], starts[index + 1]):
-            time = options.cost[row] / speed
-            if routes[options.route[row]].gate == crowd.way_back[person]:
+            time, other = options.cost[row] / speed, options.route[row]
+            if routes[other].gate == crowd.way_back[person]:
                 time += _TURNING_BACK * present
-            if time < least:
+            if time < least and (other != route or options.cost[row] != crowd.cost[person]):
                 time += _wait(
-                    queues, crowd, routes, person, options.route[row], options.distance[row]
+                    queues, crowd, routes, person, other, options.distance[row], least - time
                 )
                 if time < least:
                     best, least = row, time
@@ -197,34 +232,61 @@ def _arrival_bin(queues: _Queues, crowd: _Crowd, person: int, distance: float) -
 def _join(queues: _Queues, crowd: _Crowd, routes: Array, person: int, count: float) -> None:
     route = crowd.route[person]
     while route >= 0:
-        when = _arrival_bin(queues, crowd, person, crowd.distance[person] - routes[route].rest)
-        queues.arrivals[routes[route].gate, min(int(when), queues.arrivals.shape[1] - 2)] += count
-        route = routes[route].then
+        part = routes[_unsigned(route)]
+        when = _arrival_bin(queues, crowd, person, crowd.distance[person] - part.rest)
+        gate, index = _unsigned(part.gate), min(int(when), queues.bins - 2)
+        queues.arrivals[gate, _unsigned(index)] += count
+        queues.used[gate, 0] = min(queues.used[gate, 0], index)
+        queues.used[gate, 1] = max(queues.used[gate, 1], index)
+        route = part.then
 
 
 @inlined
 def _drain(queues: _Queues, gate: int) -> None:
-    served, waiting = queues.capacity[gate] * queues.bin_width, 0.0
-    for when in range(1, queues.backlog.shape[1]):
-        waiting = max(waiting + queues.arrivals[gate, when - 1] - served, 0.0)
-        queues.backlog[gate, when] = waiting
+    served, waiting, longest = queues.capacity[gate] * queues.bin_width, 0.0, 0.0
+    for when in range(_unsigned(queues.used[gate, 0] + 1), _unsigned(queues.bins)):
+        waiting = max(waiting + (queues.arrivals[gate, when - 1] - served), 0.0)
+        if when > queues.used[gate, 1] and waiting == 0.0 and queues.backlog[gate, when] == 0.0:
+            break
+        queues.backlog[gate, when], longest = waiting, max(longest, waiting)
+        queues.used[gate, 2] = max(queues.used[gate, 2], when)
+    queues.longest[gate] = longest / queues.capacity[gate]
 
 
 @inlined
 def _wait(
-    queues: _Queues, crowd: _Crowd, routes: Array, person: int, route: int, distance: float
+    queues: _Queues,
+    crowd: _Crowd,
+    routes: Array,
+    person: int,
+    route: int,
+    distance: float,
+    enough: float,
 ) -> float:
-    wait, last = 0.0, queues.backlog.shape[1] - 1
-    while route >= 0:
-        gate = routes[route].gate
-        when = _arrival_bin(queues, crowd, person, distance - routes[route].rest)
-        index = min(int(when), last - 1)
-        before, after = queues.backlog[gate, index], queues.backlog[gate, index + 1]
-        waiting = before + min(when - index, 1.0) * (after - before)
-        here = waiting / queues.capacity[gate] - max(when - last, 0.0) * queues.bin_width
-        here = max(here, 0.0) + max(queues.standstill[gate] - when * queues.bin_width, 0.0)
-        # A queue is joined at the crowd's pace: a long way round gains a fast walker nothing.
-        lead = (distance - routes[route].rest) * (1 / crowd.mean_speed - 1 / crowd.speed[person])
-        wait = max(wait, (here + min(lead, here)) * queues.aversion[gate])
-        route = routes[route].then
+    """The longest on a route, or any that is over `enough`, which its worst gate often tells."""
+    wait, part, onward = (
+        0.0,
+        _signed(queues.worst[route] if route < len(queues.worst) else route),
+        _signed(route),
+    )
+    # A queue is joined at the crowd's pace: a long way round gains a fast walker nothing.
+    haste, last = 1 / crowd.mean_speed - 1 / crowd.speed[person], queues.bins - 1
+    while part >= 0 and wait <= enough:
+        gate, to_gate = _unsigned(routes[part].gate), distance - routes[part].rest
+        most, lead = _most(queues, gate), to_gate * haste
+        if (most + min(lead, most)) * queues.aversion[gate] * 1.001 > wait:
+            when = _arrival_bin(queues, crowd, person, to_gate)
+            index = _unsigned(min(int(when), last - 1))
+            before, after = queues.backlog[gate, index], queues.backlog[gate, index + 1]
+            waiting = before + min(when - index, 1.0) * (after - before)
+            here = waiting / queues.capacity[gate] - max(when - last, 0.0) * queues.bin_width
+            here = max(here, 0.0) + max(queues.standstill[gate] - when * queues.bin_width, 0.0)
+            wait = max(wait, (here + min(lead, here)) * queues.aversion[gate])
+        part, onward = onward, _signed(routes[onward].then) if onward >= 0 else -1
     return float(wait)
+
+
+@inlined
+def _most(queues: _Queues, gate: int) -> float:
+    """No wait there is longer."""
+    return float(queues.longest[gate] + queues.standstill[gate])

@@ -8,9 +8,9 @@ import pytest
 
 USE = """
 import numpy as np
-from cosim.navigation.spreading import _join_within_squares as join
-first = np.arange(2)
-join(np.array([[-1, 1, -1, -1], [0, -1, -1, -1]]), np.zeros(2), first)
+from cosim.navigation.laying.spreading import _join_within_squares as join
+first, points = np.arange(2), np.array([[0.05, 0.05], [0.15, 0.05]])
+join(points, np.array([[-1, 1, -1, -1], [0, -1, -1, -1]]), first)
 print(*first, "loaded" if join.stats.cache_hits else "compiled")
 """
 

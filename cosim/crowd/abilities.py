@@ -8,7 +8,7 @@ from cosim.arrays import Array
 from cosim.crowd.profiles import Kind, deal
 from cosim.crowd.state import Crowd
 from cosim.crowd.streams import draw
-from cosim.navigation.fields import DOWN, RAMP, UP
+from cosim.navigation.gates import DOWN, RAMP, UP
 from cosim.navigation.ways.access import Access, outlook_for, width_of
 from cosim.scenario.building_spec import REFERENCE_SPEED, StairSpec
 from cosim.scenario.distributions import Distribution

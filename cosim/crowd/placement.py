@@ -13,6 +13,7 @@ from cosim.compiled import compiled
 
 Filter = Callable[[Array], Array]
 _TRIES_PER_PERSON = 300
+_CHECKED_AT_ONCE = 50_000
 _ODD_GRID = 4.3719e-4  # m; round coordinates do not fall halfway between two of its points
 
 
@@ -35,11 +36,14 @@ def scatter(
     bodies, tries, batch = taken, 0, 4 * len(radii) + 200
     # Random placing jams when bodies cover about 55% of the floor.
     hopeless = math.pi * float(radii @ radii) > 0.6 * (space.area + space.length * radii.max())
-    while (placed := len(bodies) - len(taken)) < len(radii):
+    while len(bodies) - len(taken) < len(radii):
         if hopeless or tries > _TRIES_PER_PERSON * len(radii) + 5000:
             return _packed(space, radii, taken, allowed, stream, bodies[len(taken) :])
-        points = sample(batch)
-        bodies = fit(bodies, points[allowed(points)], radii[placed:])
+        # In parts, since checking the points costs most, and the first few may be enough.
+        for part in np.diff([*range(0, batch, max(_CHECKED_AT_ONCE, len(radii) // 2)), batch]):
+            if (placed := len(bodies) - len(taken)) < len(radii):
+                points = sample(part)
+                bodies = fit(bodies, points[allowed(points)], radii[placed:])
         tries, batch = tries + batch, min(2 * batch, 2_000_000)
     return bodies[len(taken) :]
 

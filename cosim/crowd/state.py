@@ -62,7 +62,6 @@ PERSON = np.dtype(
         ("way_back", "i4"),  # the gate that leads back through the last one that they passed
         ("effective_width", "f4"),  # m across their way, as it was at `width_spot`
         ("width_spot", "u4"),
-        ("crushed_in", "i4"),  # the room in which they were last pressed into another, or -1
         ("crowding", "f4"),  # from 0 to 1; follows `company`, and fades more slowly
         ("company", "f4"),  # how crowded it was around them when neighbours were last listed
         ("closest", "f4"),  # m to the target when they last made progress
@@ -84,6 +83,9 @@ PERSON = np.dtype(
         ("steer_mode", "i1"),
         ("has_arrived", "?"),  # in the exit area that they head for
         ("on_flight", "?"),
+        ("field_on_flight", "?"),  # or on a ramp
+        ("is_asleep", "?"),
+        ("sleeps_on", "?"),  # would not start for a while when lists were last made
         ("held", "?"),  # by a door's `max_flow`
         ("outlook", "u1"),  # which of a run's own fields they follow
         # Their lists, where they were when those were made, and how far they reach.
@@ -93,9 +95,13 @@ PERSON = np.dtype(
         ("other_count", "u4"),
         ("listed_x", "f4"),
         ("listed_y", "f4"),
+        ("wall_reach", "f4"),
         ("reach", "f4"),
         ("reach_ahead", "f4"),
-        ("wall_reach", "f4"),
+        ("walked", "f8"),
+        ("time_in_queue", "f8"),
+        ("progress_time", "f8"),
+        # The rest is seldom needed in a step, and has the last cache line to itself.
         ("steer_x", "f4"),
         ("steer_y", "f4"),
         ("competition", "f4"),  # the share by which a policy weakens their social repulsion
@@ -104,24 +110,23 @@ PERSON = np.dtype(
         ("anxiety", "f4"),
         ("risk", "f4"),
         ("peak_contact", "f4"),  # N
+        ("crushed_in", "i4"),  # the room in which they were last pressed into another, or -1
         ("exit", "i4"),
-        ("walked", "f8"),
         ("time_in_smoke", "f8"),
-        ("time_in_queue", "f8"),
-        ("progress_time", "f8"),
         ("start_time", "f8"),
         ("exit_time", "f8"),
     ],
     align=True,
 )
-_CACHE_LINE = 64  # bytes
-assert PERSON.itemsize % _CACHE_LINE == 0
+CACHE_LINE = 64  # bytes
+OFTEN_NEEDED = 4 * CACHE_LINE
+assert PERSON.itemsize == OFTEN_NEEDED + CACHE_LINE
 
 
 def _blank_records(count: int) -> Array:
     """Each starts a cache line, so that all that neighbours read of it is in one."""
-    raw = np.zeros(count * PERSON.itemsize + _CACHE_LINE, np.uint8)
-    first = -raw.ctypes.data % _CACHE_LINE
+    raw = np.zeros(count * PERSON.itemsize + CACHE_LINE, np.uint8)
+    first = -raw.ctypes.data % CACHE_LINE
     return raw[first : first + count * PERSON.itemsize].view(PERSON)
 
 
@@ -261,14 +266,14 @@ class Crowd:
         slots, column = self.slot[ids], self.records[field]
         # For much of a large crowd, reading every record in order is faster than jumping about.
         values = column.copy()[slots] if slots.size > self.size / 3 > 1000 else column[slots]
-        return np.asarray(values, np.float64 if values.dtype == np.float32 else None)
+        return np.asarray(values, np.float64 if values.dtype.char == "f" else None)
 
     def set(self, field: str, ids: Array, values: Array | float) -> None:
         self.records[field][self.slot[ids]] = values
 
     def inside(self) -> Array:
         """The ids of those who have entered and not left."""
-        return np.flatnonzero(self.get("state") < LEAVING)
+        return (self.get("state") < LEAVING).nonzero()[0]
 
     def points(self, ids: Array) -> Array:
         """Sheet coordinates, a row for each id."""

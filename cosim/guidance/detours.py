@@ -4,6 +4,7 @@ A hazard takes part by giving its subsystem the method of `Deterrent`. Everyone 
 and those whose policy says so go round jams as well.
 """
 
+import functools
 import operator
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -12,6 +13,7 @@ import numpy as np
 import shapely
 
 from cosim.arrays import Array
+from cosim.building.model import Building
 from cosim.core.clock import PERCEPTION, Steps
 from cosim.core.subsystem import Subsystem
 from cosim.core.world import World
@@ -70,6 +72,7 @@ class Detours(Subsystem):
         )
         self._is_own_limit = ~(gates["is_stair"] | gates["is_lift"] | gates["is_refuge"])
         self._is_own_limit &= ~to_landing | (gates["reverse"] < 0)
+        self._obstructed = _shares_obstructed(world.building)
         self._deterrents: list[Deterrent] = []
         self.on_layout()
 
@@ -119,8 +122,13 @@ class Detours(Subsystem):
         jammed = set(np.flatnonzero(np.bincount(minding) >= _FEWEST_IN_A_JAM).tolist())
         self._jams = {room: cost for room, cost in self._jams.items() if room in jammed}
         wanted = set()
+        may_go_round = self._obstructed > 1e-9
+        may_go_round[world.navigator.gates["room"][[gate for _, gate in self._laid]]] = True
+        headed_for = world.navigator.gates["room"][np.bincount(walkers.gate).nonzero()]
+        may_go_round |= np.bincount(headed_for, minlength=len(may_go_round)) > 1
         for room in sorted(jammed | set(unfit)):
-            if not world.building.levels[world.building.rooms[room].level].is_stair:
+            is_stair = world.building.levels[world.building.rooms[room].level].is_stair
+            if not is_stair and (may_go_round[room] or room in unfit):
                 here = walkers.where(rooms == room)
                 wanted |= self._lay_out(room, here, room in jammed, is_starved, unfit.get(room, []))
         for unwanted in sorted(set(self._laid) - wanted):
@@ -185,9 +193,12 @@ class Detours(Subsystem):
         ways, cost = detour(navigator, gate, extra, width_of(outlook))
         if is_unfit and not width_of(outlook):
             ways["swerve"][ways["distance"] >= AT_GATE] = 0  # which would spread a crowd into it
-        own = cells - navigator.room_start[navigator.gates["room"][gate]]
+        room = navigator.gates["room"][gate]
+        own = cells - navigator.room_start[room]
         shortest = navigator.distances(gate, cells)
-        gains = (shortest + lost - cost[own] > _WORTH_IT) & (ways["distance"][own] > shortest + 1)
+        gains = shortest + lost - cost[own] > _WORTH_IT
+        if room in self._jams:  # their own queue counts, and weaving through that is no detour
+            gains &= ways["distance"][own] > shortest + 1
         if not is_needed and gains.sum() < 3:
             return None
         return set_apart(ways, outlook) if len(cells) < heading_there.sum() else ways
@@ -199,9 +210,7 @@ class Detours(Subsystem):
 
         Those who head for it count only if there is another way: nobody goes round their own queue.
         """
-        shape, gates = self.world.building.rooms[room].shape, np.unique(here.gate).tolist()
-        outline = sum(shapely.Polygon(part.exterior).area for part in shapely.get_parts(shape))
-        obstructed, in_aisles = 1 - shape.area / outline, []
+        gates, obstructed, in_aisles = np.unique(here.gate).tolist(), self._obstructed[room], []
         # Those who meet head-on are slow too, but there is no going round them.
         heads = np.bincount(here.gate[here.queues & here.at_gate], minlength=len(is_starved))
         at_doors = here.queues & (heads[here.gate] >= 2)
@@ -231,3 +240,12 @@ class Detours(Subsystem):
         slots = walkers.slot[(walkers.gate == gate) & (walkers.outlook == outlook)]
         self.world.crowd.records["field_index"][slots] = -1
         self.world.crowd.records["closest"][slots] = np.inf
+
+
+@functools.lru_cache(maxsize=4)
+def _shares_obstructed(building: Building) -> Array:
+    """By room, the share of it that obstacles take."""
+    shapes = [room.shape for room in building.rooms]
+    parts, room = shapely.get_parts(shapes, return_index=True)
+    outlines = shapely.area(shapely.polygons(shapely.get_exterior_ring(parts)))
+    return np.asarray(1 - shapely.area(shapes) / np.bincount(room, outlines, len(shapes)))

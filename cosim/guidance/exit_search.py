@@ -26,10 +26,17 @@ class ExitSearch:
         self._tried: defaultdict[int, Counter[int]] = defaultdict(Counter)
         self._looking = LookingRound(world)
 
+    @property
+    def _had_a_way_at(self) -> Array:
+        return self._world.crowd.column("had a way at", 0.0)
+
+    def note_that_all_have_a_way(self) -> None:
+        self._had_a_way_at[:] = self._world.now
+
     def reconsider_closed(self, inside: Array) -> None:
         """Those who know every exit come to hope that what they cannot see has opened."""
         world, crowd = self._world, self._world.crowd
-        since = crowd.column("had a way at", 0.0)
+        since = self._had_a_way_at
         has_way = (crowd.get("goal", inside) >= 0) | (crowd.get("state", inside) != WALKING)
         since[inside[has_way]] = world.now
         if not len(lost := inside[world.now - since[inside] >= PATIENCE]):

@@ -7,6 +7,7 @@ import numpy as np
 from cosim.arrays import Array
 from cosim.core.subsystem import Setting, Subsystem
 from cosim.core.world import World
+from cosim.crowd.state import LEAVING
 from cosim.guidance.detours import Detours
 from cosim.guidance.exit_search import ExitSearch
 from cosim.guidance.policy import Policy, PolicyChoice, find_policy
@@ -70,6 +71,9 @@ class RouteChoice(Subsystem):
 
     def respond(self) -> None:
         crowd = self.world.crowd
+        if self._is_all_settled():
+            self._search.note_that_all_have_a_way()
+            return
         inside, has_news = crowd.inside(), crowd.has_news
         if (led := self.world.is_led[inside]).any():
             has_news[inside[led]], inside = False, inside[~led]
@@ -86,6 +90,17 @@ class RouteChoice(Subsystem):
                 if len(people := undecided[policy_of == number]):
                     policy.decide(people)
             self._search.explore(undecided)
+
+    def _is_all_settled(self) -> bool:
+        """Mostly so, and quick to tell."""
+        crowd = self.world.crowd
+        records, have_news = crowd.records[: crowd.size], crowd.has_news.nonzero()[0]
+        if self.world.waypoints or (
+            len(have_news) and (crowd.get("state", have_news) < LEAVING).any()
+        ):
+            return False
+        lack_goal = (records["goal"] == NO_EXIT).nonzero()[0]
+        return not (len(lack_goal) and (records["state"][lack_goal] < LEAVING).any())
 
     def _drop_outdated_routes(self, people: Array) -> None:
         world, crowd = self.world, self.world.crowd

@@ -54,9 +54,9 @@ class Routing(Observer):
         target, cell = (world.crowd.get(field, people[routed]) for field in ("target", "cell"))
         left = navigator.distances(target, cell) + table["rest"][route]
         # Someone who was pushed through the wrong door first goes back through it.
-        astray = target != table["gate"][route]
-        door = navigator.gates["anchor"][navigator.gates["reverse"][target[astray]]]
-        left[astray] += navigator.distances(table["gate"][route[astray]], door)
+        if (astray := target != table["gate"][route]).any():
+            door = navigator.gates["anchor"][navigator.gates["reverse"][target[astray]]]
+            left[astray] += navigator.distances(table["gate"][route[astray]], door)
         distance, cost = np.full((2, len(people)), np.inf)
         distance[routed] = left
         cost[routed] = left + world.subsystem(SmokeBeliefs).penalties(
@@ -158,12 +158,12 @@ class Routing(Observer):
             tolls = tolls + standing
         given = [own for own in (standing, tolls) if own is not None]
         for paid in [None, *given, *smoke.tolls(given[-1] if given else None)]:
-            shortest = routes.shortest(passable, paid, access.width)
-            found.append(routes.best_per_gate(shortest, most, paid) if most else shortest)
+            found.append(routes.cheapest_few(passable, paid, access.width, most))
         chosen = found[0]
-        if len(found) > 1:  # their union; np.union1d hashes, which is slower here
-            chosen = np.sort(np.concatenate(found))
-            chosen = chosen[np.append(True, chosen[1:] != chosen[:-1])[: len(chosen)]]
+        if len(found) > 1:
+            is_chosen = np.zeros(routes.count, np.bool_)
+            is_chosen[np.concatenate(found)] = True
+            chosen = is_chosen.nonzero()[0].astype(np.int32)
         cells = self._world.crowd.get("cell", people)
         return smoke.weighed(routes.options(chosen, people, cells, access.width))
 

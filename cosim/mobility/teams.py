@@ -17,7 +17,7 @@ from cosim.mobility.absence import call_back, step_in
 from cosim.mobility.going import distance_to, errands_of, keep_going, stand
 from cosim.mobility.parties import Parties
 from cosim.mobility.refuges import Refuges
-from cosim.navigation.fields import DOWN, UP
+from cosim.navigation.gates import DOWN, UP
 from cosim.navigation.routes import NO_ROUTE
 from cosim.navigation.ways.access import outlook_for, width_of
 from cosim.perception.knowledge import Knowledge

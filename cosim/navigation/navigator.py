@@ -11,8 +11,7 @@ from cosim.arrays import Array, expand_ranges, starts_of
 from cosim.building.model import Building
 from cosim.building.shapes import tidy
 from cosim.compiled import compiled_in_place
-from cosim.navigation.fields import compute_fields
-from cosim.navigation.grid import lay_grid
+from cosim.navigation.laying.patterns import Pattern, lay_out
 from cosim.navigation.segments import away_from, crossing, segment_table
 from cosim.navigation.tiles import (
     CELL,
@@ -21,7 +20,7 @@ from cosim.navigation.tiles import (
     Tiles,
     cell_at,
     lay_tiles,
-    rasterise,
+    runs_of,
     spots_of,
     tile_at,
 )
@@ -35,9 +34,10 @@ class Navigator:
     def __init__(self, building: Building, blocked: Geometry = NOTHING) -> None:
         self.building, self.blocked = building, blocked
         self.segments = segment_table(building, blocked)
-        grid = lay_grid(building, self.segments, blocked)
-        self.tiles, self.room_start = grid.tiles, grid.room_start
-        self.gates, self.fields = compute_fields(building, grid, self.segments)
+        known = {} if blocked.is_empty else navigator_of(building).patterns
+        layout = lay_out(building, self.segments, blocked, known)
+        self.tiles, self.room_start, self.gates, self.fields = layout[:4]
+        self.patterns: dict[bytes, Pattern] = layout.patterns
         self.room_level = np.array([room.level for room in building.rooms], np.int32)
         self.gates_by_room = np.argsort(self.gates["room"], kind="stable")
         self.room_gate_start = starts_of(self.gates["room"], len(building.rooms))
@@ -58,8 +58,8 @@ class Navigator:
             for level in self.building.levels
         ]
         segments = segment_table(replace(self.building, levels=levels), self.blocked)
-        cells = zip(*(rasterise(level.walkable) for level in levels), strict=True)
-        return lay_tiles(segments, *map(np.concatenate, cells)), segments
+        runs = np.concatenate([runs_of(level.walkable) for level in levels])
+        return lay_tiles(segments, runs), segments
 
     def distances(self, gates: Array | int, cells: Array) -> Array:
         """From each cell to a gate of its room, in metres on the level."""

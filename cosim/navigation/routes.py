@@ -13,15 +13,15 @@ import numpy as np
 from cosim.arrays import Array, starts_of
 from cosim.compiled import compiled, compiled_in_place
 from cosim.navigation.air import Air
-from cosim.navigation.fields import Fields
 from cosim.navigation.heap import pop, push
+from cosim.navigation.laying.fields import Fields
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.ways.own_fields import OwnFields
 from cosim.navigation.ways.wide_bodies import passage_for
 
 NO_ROUTE = -1
 NO_EXIT = -1
-CHUNK = 4096  # people whose options are worked out together, so that those fit in the cache
+CHUNK = 16384  # people whose options are worked out together, so that those fit in the cache
 
 ROUTE = np.dtype(
     [
@@ -79,7 +79,12 @@ class Routes:
         self.table["exit"][: len(self._exit_gates)] = gates["opening"][self._exit_gates]
         self.table["then"] = self.table["first_branch"] = self.table["next_branch"] = NO_ROUTE
         self.air = Air.clear(navigator)  # for the kernel. What it costs depends on who has seen it.
-        self._shortest: dict[tuple[bytes, float], Array] = {}
+        self._shortest: dict[tuple[bytes, float, int | None], Array] = {}
+        self._sorted = (
+            np.array([NO_ROUTE]),
+            np.zeros(0, np.int32),
+            np.zeros(0, np.int64),
+        )  # the last
 
     def errands(self, gates: Array) -> Array:
         """The routes that lead through one gate each, and no farther."""
@@ -107,11 +112,7 @@ class Routes:
         """From each gate to each exit, the route that is shortest with the gates' tolls added."""
         navigator = self.navigator
         if tolls is None:
-            if (key := (passable.tobytes(), width)) not in self._shortest:
-                if len(self._shortest) > 256:
-                    self._shortest.clear()
-                self._shortest[key] = self.shortest(passable, np.zeros(len(passable)), width)
-            return self._shortest[key]
+            return self.cheapest_few(passable, None, width, None)
         self._reserve(len(self._exit_start) * len(passable))
         found, self.count = _grow_trees(
             self.table,
@@ -128,7 +129,9 @@ class Routes:
         return found
 
     def best_per_gate(self, routes: Array, most: int, tolls: Array | None = None) -> Array:
-        """Of the routes that start at each gate, the cheapest few, with any tolls paid."""
+        """Of the `shortest` routes from each gate, the cheapest few, with any tolls paid."""
+        if most >= len(self._exit_start) - 1:  # a gate has only one to each exit
+            return routes
         table = self.table
         cost = table["rest"][routes]
         if tolls is not None:
@@ -139,6 +142,20 @@ class Routes:
             routes[np.sort(order[np.arange(len(order)) - np.searchsorted(gates, gates) < most])]
         )
 
+    def cheapest_few(
+        self, passable: Array, tolls: Array | None, width: float, most: int | None
+    ) -> Array:
+        """The `shortest` routes; with `most`, only so many from each gate."""
+        if tolls is not None and tolls.any():
+            routes = self.shortest(passable, tolls, width)
+            return self.best_per_gate(routes, most, tolls) if most else routes
+        if (key := (passable.tobytes(), width, most)) not in self._shortest:
+            if len(self._shortest) > 256:
+                self._shortest.clear()
+            routes = self.shortest(passable, np.zeros(len(passable)), width)
+            self._shortest[key] = self.best_per_gate(routes, most) if most else routes
+        return self._shortest[key]
+
     def tolls_on(self, routes: Array, tolls: Array) -> Array:
         paid = np.zeros(len(routes))
         _add_tolls(self.table, routes.astype(np.int32), tolls, paid)
@@ -147,14 +164,18 @@ class Routes:
     def options(self, routes: Array, people: Array, cells: Array, width: float = 0.0) -> Options:
         """Those of the routes that each person can start on from their cell."""
         navigator, table = self.navigator, self.table
-        route_rooms = navigator.gates["room"][table["gate"][routes]]
-        by_room = routes[np.argsort(route_rooms, kind="stable")].astype(np.int32)
-        start = starts_of(route_rooms, len(navigator.room_level))
+        if not np.array_equal(routes, self._sorted[0]):
+            route_rooms = navigator.gates["room"][table["gate"][routes]]
+            by_room = routes[np.argsort(route_rooms, kind="stable")].astype(np.int32)
+            self._sorted = routes.copy(), by_room, starts_of(route_rooms, len(navigator.room_level))
+        _, by_room, start = self._sorted
         rooms = navigator.fields.cell_room[cells]
         rows = int((start[rooms + 1] - start[rooms]).sum())
         owner, route, distance = np.empty(rows, np.int64), np.empty(rows, np.int32), np.empty(rows)
         columns, cells = (owner, route, distance), cells.astype(np.int32)
-        _list_options(table, by_room, start, navigator.gates, navigator.fields, cells, columns)
+        _list_options(
+            table, by_room, start, navigator.gates, navigator.fields, cells, rooms, columns
+        )
         reached = np.isfinite(distance)
         if width:
             reached &= passage_for(navigator, width).reaches(table["gate"][route], cells[owner])
@@ -166,10 +187,9 @@ class Routes:
         self, passable: Array, cells: Array, exit: int | None = None, width: float = 0.0
     ) -> Array:
         """From each cell, the best route to any exit or to the given one, or NO_ROUTE."""
-        routes = self.shortest(passable, None, width)
+        routes = self.cheapest_few(passable, None, width, 1 if exit is None else None)
         if exit is not None:
             routes = routes[self.table["exit"][routes] == exit]
-        routes = self.best_per_gate(routes, 1)
         routes = routes[np.argsort(self.table["gate"][routes])]
         chosen = np.full(len(cells), NO_ROUTE, np.int32)
         for first in range(0, len(cells), CHUNK):
@@ -232,18 +252,18 @@ def _list_options(
     gates: Array,
     fields: Fields,
     cells: Array,
+    rooms: Array,
     columns: tuple[Array, Array, Array],
 ) -> None:
     """Fill in the index into `cells`, the route and its length."""
     owner, route, distance = columns
     count = 0
     for index in range(len(cells)):
-        cell = cells[index]
-        room = fields.cell_room[cell]
-        for place in range(room_start[room], room_start[room + 1]):
-            entry = table[by_room[place]]
+        for place in range(room_start[rooms[index]], room_start[rooms[index] + 1]):
+            entry = table[np.uint32(by_room[place])]
+            way = fields.ways[np.uint64(gates[np.uint32(entry.gate)].field + cells[index])]
             owner[count], route[count] = index, by_room[place]
-            distance[count] = fields.distance[gates[entry.gate].field + cell] + entry.rest
+            distance[count] = way.distance + entry.rest
             count += 1
 
 

@@ -1,5 +1,6 @@
 """Walls and gates as one table of directed segments, and the geometry of a segment."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array, Record
 from cosim.building.model import Building
-from cosim.building.shapes import axes_of, polygons_in, rings_of
+from cosim.building.shapes import polygons_in, rings_of
 from cosim.compiled import inlined
 
 WALL = -1
@@ -52,14 +53,14 @@ def segment_table(building: Building, blocked: Geometry) -> Array:
         building.openings[building.gates[i].opening].kind != "door" for i in lines
     ]
     gates["juts_at_start"] = gates["juts_at_end"] = False
-    walls = [_ring_walls(ring) for level in building.levels for ring in rings_of(level.walkable)]
-    walls = [_without_mouths(np.concatenate(walls), gates[gates["leads_off"]])]
+    floors = shapely.GeometryCollection([level.walkable for level in building.levels])
+    walls = [_without_mouths(_ring_walls(rings_of(floors)), gates[gates["leads_off"]])]
     _mark_islands(walls[0], building)
-    for ring in rings_of(blocked):
-        outline = _ring_walls(ring[::-1])
+    if rings := rings_of(blocked):
+        outline = _ring_walls([ring[::-1] for ring in rings])
         outline["blocks"] = True
-        floors = shapely.STRtree([level.walkable for level in building.levels])
-        on_floor = floors.query(shapely.linestrings(ends_of(outline)), "intersects")[0]
+        tree = shapely.STRtree(floors.geoms)
+        on_floor = tree.query(shapely.linestrings(ends_of(outline)), "intersects")[0]
         walls.append(outline[np.unique(on_floor)])
     return np.concatenate([*walls, gates])
 
@@ -94,43 +95,44 @@ def _segments(edges: Array) -> Array:
     return table
 
 
-def _ring_walls(ring: Array) -> Array:
-    walls = _segments(np.stack([ring[:-1], ring[1:]], axis=1))
-    walls["before_x"], walls["before_y"] = (
-        np.roll(walls["along_x"], 1),
-        np.roll(walls["along_y"], 1),
-    )
+def _ring_walls(rings: list[Array]) -> Array:
+    starts, ends = (np.concatenate([ring[part] for ring in rings]) for part in np.s_[:-1, 1:])
+    walls, counts = _segments(np.stack([starts, ends], axis=1)), [len(ring) - 1 for ring in rings]
+    before = np.arange(len(walls)) - 1
+    before[np.cumsum(counts) - counts] += counts
+    walls["before_x"], walls["before_y"] = walls["along_x"][before], walls["along_y"][before]
     left_turn = walls["before_x"] * walls["along_y"] - walls["before_y"] * walls["along_x"]
     walls["juts_at_start"] = left_turn < -1e-6
-    walls["juts_at_end"] = np.roll(walls["juts_at_start"], -1)
+    walls["juts_at_end"][before] = walls["juts_at_start"]
     return walls
 
 
 def _without_mouths(walls: Array, mouths: Array) -> Array:
     """Walls, less the stretches in which exits and stairs open."""
     tree = shapely.STRtree(shapely.linestrings(ends_of(walls)))
-    gaps: dict[int, list[Array]] = {}
-    for mouth in ends_of(mouths):
-        near = tree.query(shapely.LineString(mouth), "dwithin", _ON_LINE)
-        for index, edge in zip(near, ends_of(walls[near]), strict=True):
-            along, left, _ = axes_of(mouth)
-            if (
-                np.abs((edge - mouth[0]) @ left).max() < _ON_LINE
-                and (edge[1] - edge[0]) @ along > 0
-            ):
-                gaps.setdefault(index, []).append((mouth - edge[0]) @ along)
-    kept = [np.delete(walls, list(gaps))]
-    for index, spans in gaps.items():
-        bounds = [0.0, *np.concatenate(sorted(spans, key=min)), walls["length"][index]]
-        for start, end in np.clip(bounds, 0, bounds[-1]).reshape(-1, 2):
-            if end - start > _ON_LINE:
-                piece = walls[[index]]
-                piece["x"] += start * piece["along_x"]
-                piece["y"] += start * piece["along_y"]
-                piece["length"] = end - start
-                piece["jamb_at_start"], piece["jamb_at_end"] = start > 0, end < bounds[-1]
-                kept.append(piece)
-    return np.concatenate(kept)
+    mouth, index = tree.query(shapely.linestrings(ends_of(mouths)), "dwithin", _ON_LINE)
+    ends, edges = ends_of(mouths[mouth]), ends_of(walls[index])
+    along = np.column_stack([mouths["along_x"], mouths["along_y"]])[mouth][:, None]
+    aside = ((edges - ends[:, :1]) * along[..., ::-1] * [-1, 1]).sum(axis=2)
+    opens = (np.abs(aside).max(axis=1) < _ON_LINE) & (
+        (np.diff(edges, axis=1) * along).sum(axis=(1, 2)) > 0
+    )
+    gaps: dict[int, list[list[float]]] = {}
+    spans_in = ((ends - edges[:, :1]) * along).sum(axis=2)[opens].tolist()
+    for wall, span in zip(index[opens].tolist(), spans_in, strict=True):
+        gaps.setdefault(wall, []).append(span)
+    left = []
+    for wall, spans in gaps.items():
+        bounds = [0.0, *itertools.chain(*sorted(spans, key=min)), walls["length"][wall]]
+        bounds = [min(max(bound, 0.0), bounds[-1]) for bound in bounds]
+        left += [(wall, *own) for own in zip(bounds[::2], bounds[1::2], strict=True)]
+    source, start, end = np.reshape([own for own in left if own[2] - own[1] > _ON_LINE], (-1, 3)).T
+    pieces = walls[source.astype(int)]
+    pieces["jamb_at_start"], pieces["jamb_at_end"] = start > 0, end < pieces["length"]
+    pieces["x"] += start * pieces["along_x"]
+    pieces["y"] += start * pieces["along_y"]
+    pieces["length"] = end - start
+    return np.concatenate([np.delete(walls, list(gaps)), pieces])
 
 
 @inlined

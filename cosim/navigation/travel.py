@@ -7,12 +7,13 @@ import numpy as np
 
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place
-from cosim.navigation.fields import Fields
+from cosim.navigation.laying.fields import Fields
 from cosim.navigation.marching import HEADING_X, HEADING_Y
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.tiles import CELL, NO_CELL, Tiles, cell_at
 
 _AT_GATE = 0.3  # m
+_AT_ONCE, _SAMPLES = 2**17, 50_000  # cells
 
 
 def true_lengths(navigator: Navigator, gates: Array, cells: Array) -> Array:
@@ -40,6 +41,7 @@ class Travel:
         is_open = np.array([opening.starts_open for opening in navigator.building.openings])
         passable = navigator.passable(is_open) & (gates["anchor"] != NO_CELL)
         self._rest = _to_nearest(navigator, passable, navigator.is_exit)
+        self._farthest: dict[tuple[bytes, bytes], tuple[float, int] | None] = {}
         if off_floor:
             # A stair counts if the way out by it does not come straight back to this floor.
             climbs_off = gates["is_stair"] & gates["shuts"] & _leads_away(navigator, self._rest)
@@ -54,15 +56,43 @@ class Travel:
 
     def longest(self, room: int) -> tuple[float, int] | None:
         """The longest from anywhere in a room that has a way, and the cell where it starts."""
-        cells = np.arange(*self._navigator.room_start[room : room + 2])
-        weighed = self._best(room, cells)[1]
-        if not len(cells := cells[np.isfinite(weighed)]):
+        navigator = self._navigator
+        first, stop = navigator.room_start[room : room + 2].tolist()
+        gates = navigator.gates_by_room[slice(*navigator.room_gate_start[room : room + 2])]
+        if first == stop or not len(gates := gates[np.isfinite(self._rest[gates])]):
             return None
-        weighed = weighed[np.isfinite(weighed)]
-        far = cells[weighed >= 0.8 * weighed.max()]
-        far = np.append(far[:: len(far) // 60 + 1], cells[weighed.argmax()])
-        lengths = self.from_cells(room, far)
-        return float(lengths.max()), int(far[lengths.argmax()])
+        # Rooms that share their fields share this too, if their gates compare alike.
+        nearest = float(self._rest[gates].min())
+        fields, rests = navigator.gates["field"][gates] + first, self._rest[gates] - nearest
+        if (key := (fields.tobytes(), rests.round(3).tobytes())) not in self._farthest:
+            self._farthest[key] = None
+            if len(far := first + self._far_cells(gates, fields, rests, stop - first)):
+                lengths = self.from_cells(room, far)
+                self._farthest[key] = (
+                    float(lengths.max()) - nearest,
+                    int(far[lengths.argmax()]) - first,
+                )
+        farthest = self._farthest[key]
+        return farthest and (farthest[0] + nearest, farthest[1] + first)
+
+    def _far_cells(self, gates: Array, fields: Array, rests: Array, count: int) -> Array:
+        """The farthest of a room by its fields, and some that may be farther in true metres."""
+        distance, paces = self._navigator.fields.distance, self._navigator.gates["pace"][gates]
+        found = []
+        for first in range(0, count, _AT_ONCE):
+            part = np.full(min(_AT_ONCE, count - first), np.inf, np.float32)
+            for start, pace, rest in zip(
+                fields + first, paces.tolist(), rests.tolist(), strict=True
+            ):
+                np.minimum(part, distance[start : start + len(part)] * pace + rest, out=part)
+            part[part == np.inf] = -np.inf
+            cells = np.append(np.arange(0, len(part), count // _SAMPLES | 1), part.argmax())
+            found.append((cells + first, part[cells]))
+        cells, weighed = map(np.concatenate, zip(*found, strict=True))
+        if weighed.max() == -np.inf:
+            return np.zeros(0, np.int64)
+        far = cells[weighed >= weighed.max() - 0.2 * abs(weighed.max())]
+        return np.append(far[:: len(far) // 60 + 1], cells[weighed.argmax()])
 
     def _best(self, room: int, cells: Array) -> tuple[Array, Array]:
         navigator = self._navigator

@@ -24,6 +24,9 @@ class Beliefs:
 
     def shared(self, people: Array) -> Iterator[tuple[Array, Array]]:
         """Each distinct belief about the openings, with those of the people who hold it."""
+        if len(self._rows) == 1:
+            yield from [(self._rows[0], people)] if len(people) else ()
+            return
         held = self._held[people]
         for row in np.flatnonzero(np.bincount(held)):
             yield self._rows[row], people[held == row]

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cosim.arrays import Array, starts_of
+from cosim.arrays import Array, expand_ranges, starts_of
 from cosim.building.model import Building
 from cosim.compiled import compiled_in_place, inlined
 from cosim.crowd.state import LEAVING
-from cosim.navigation.fields import Fields
+from cosim.navigation.laying.fields import Fields
 from cosim.navigation.navigator import Navigator, navigator_of
-from cosim.navigation.tiles import CELL, CELLS_ACROSS, TILE, Tiles, rasterise, tile_at
+from cosim.navigation.tiles import CELL, CELLS_ACROSS, TILE, Tiles, runs_of, tile_at
 
 SAMPLE_EVERY = 1.0  # s
 _LEAST_AREA = 2.0  # m²; on less, one person more or fewer would swamp the figure
@@ -65,20 +65,24 @@ class Crowding:
 @functools.lru_cache(maxsize=4)
 def plots_of(building: Building) -> Plots:
     tiles, rooms = navigator_of(building).tiles, len(building.rooms)
-    keys, areas = [], []
-    for index, room in enumerate(building.rooms):
-        column, row = rasterise(room.shape)
-        squares = row // CELLS_ACROSS * tiles.columns + column // CELLS_ACROSS
-        first = squares.min(initial=len(tiles.rank))
-        spots = np.bincount(squares - first)
-        keys.append((np.flatnonzero(spots) + first) * rooms + index)
-        areas.append(spots[spots > 0] * CELL**2)
-    order = np.argsort(key := np.concatenate(keys))
-    key, area = key[order], np.append(np.concatenate(areas)[order], 0)
+    floors = [runs_of(room.shape) for room in building.rooms]
+    room = np.repeat(np.arange(rooms), [len(runs) for runs in floors])
+    row, first, stop = np.concatenate(floors).T
+    # The rows of a tile are mostly alike, and are then counted at once.
+    runs, repeats = np.unique(
+        np.column_stack([room, row // CELLS_ACROSS, first, stop]), axis=0, return_counts=True
+    )
+    run, column = expand_ranges(runs[:, 2] // CELLS_ACROSS, -(-runs[:, 3] // CELLS_ACROSS))
+    west = column * CELLS_ACROSS
+    spots = np.minimum(runs[run, 3], west + CELLS_ACROSS) - np.maximum(runs[run, 2], west)
+    keys = (runs[run, 1] * tiles.columns + column) * rooms + runs[run, 0]
+    key, plot = np.unique(keys, return_inverse=True)
+    area = np.bincount(plot, spots * repeats[run], len(key) + 1) * CELL**2
     steps = np.add.outer(np.arange(-1, 2) * tiles.columns, np.arange(-1, 2)).ravel()
-    wanted = key[:, None] + steps * rooms
-    around = np.searchsorted(key, wanted).astype(np.int32)
-    around[np.append(key, -1)[around] != wanted] = len(key)
+    around, padded = np.empty((len(key), len(steps)), np.int32), np.append(key, -1)
+    for near, step in enumerate(steps * rooms):
+        found = np.searchsorted(key, key + step)
+        around[:, near] = np.where(padded[found] == key + step, found, len(key))
     square, room_of = np.divmod(key, rooms)
     centre = (np.column_stack(np.divmod(square, tiles.columns)[::-1]) + 0.5) * TILE
     tile_start = starts_of(tiles.rank[square], int(tiles.rank[-1]))

@@ -97,14 +97,16 @@ def test_the_bound_counts_a_passage_a_corner_and_aisles():
     assert 200 / 3 < flow_bound(theatre(10, side=1, middle=1, door=8)) < 200 / 3 + 4
 
 
-def test_people_go_round_the_queue_for_another_exit():
+@pytest.mark.parametrize("seed", [1, 2])  # with 1, going round is hardly longer
+def test_people_go_round_the_queue_for_another_exit(seed):
     def time_to_cross(policy):
         keys = corridor(30, 10, policy=policy)
         keys["building"]["exits"]["side"] = {"line": [[14.6, 0], [15.4, 0]]}
         queue = {"area": {"rect": [10, 0, 20, 8]}, "count": 130, "exit": "side"}
         late = {"area": {"rect": [0, 0, 3, 3]}, "count": 6, "exit": "east", "premovement": 15}
         keys["people"] = {"late": late | {"speed": 1.3}, "queue": queue}
-        return cosim.Simulation(keys).run(until=60).people["exit_time"][:6].fillna(60).mean() - 15
+        people = cosim.Simulation(keys, seed=seed).run(until=60).people
+        return people["exit_time"][:6].fillna(60).mean() - 15
 
     round_the_queue = 2 * np.hypot(15, 6) / 1.3
     assert time_to_cross("quickest") < 1.25 * round_the_queue < time_to_cross("nearest")

@@ -228,8 +228,8 @@ def test_more_runs_a_torn_line_and_odd_names_resume_to_the_same_file(tmp_path):
 
 
 def test_geometry_is_prepared_once(monkeypatch):
-    calls, real = [], navigator.compute_fields
-    monkeypatch.setattr(navigator, "compute_fields", lambda *a: calls.append(a) or real(*a))
+    calls, real = [], navigator.lay_out
+    monkeypatch.setattr(navigator, "lay_out", lambda *a: calls.append(a) or real(*a))
     study(scenario=two_rooms(0.123), runs=5, vary={"policy": ["nearest", "quickest"]})
     assert len(calls) == 1
 

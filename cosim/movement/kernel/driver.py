@@ -7,7 +7,8 @@ import numpy as np
 
 from cosim.arrays import Array
 from cosim.crowd.state import GONE, NO_BODY, PERSON, Crowd
-from cosim.movement.kernel.lanes import WIDTH
+from cosim.movement.kernel import batches
+from cosim.movement.kernel.lanes import BATCH, WIDTH
 from cosim.movement.kernel.memory import CLEARANCE, COUNTERS, PASSAGE, TRAFFIC, Lists, Site
 from cosim.movement.kernel.neighbours import (
     FITS,
@@ -15,6 +16,7 @@ from cosim.movement.kernel.neighbours import (
     MORE_PASSAGES,
     MORE_PEOPLE,
     MORE_SEGMENTS,
+    STRIP,
 )
 from cosim.movement.kernel.rules import MovementModel
 from cosim.movement.kernel.stepping import Span, advance
@@ -141,6 +143,9 @@ class Kernel:
             if (needed > records[field] + 1e-5).any():
                 records[field] = np.maximum(needed, records[field])
                 self._counters["stale"] = True
+        all_round = float(records["reach"].max()) + self.model.skin + 0.01
+        widest = max(all_round, float(np.hypot(records["reach_ahead"].max(), STRIP)) + 0.01)
+        self._counters["all_round"], self._counters["widest"] = all_round, widest
 
     def advance_to(self, step: int) -> None:
         """Take steps up to the given one, or until nobody is inside."""
@@ -158,7 +163,7 @@ class Kernel:
             self._routes.own_fields.allow(outlook_for(access.width))
         navigator, span = (
             self._routes.navigator,
-            Span(step, self._substeps, self.dt, self.model.slides),
+            Span(step, self._substeps, self.dt, self.model.slides, self.model.lets_sleep),
         )
         site = Site(
             navigator.tiles,
@@ -178,8 +183,9 @@ class Kernel:
 
         def work(thread: Thread) -> None:
             records = self._crowd.records
-            advance(self._constants, records, site, self._lists, self._counter_rows, thread, span)
+            advance(self._constants, records, (site, self._lists, thread), self._counter_rows, span)
 
+        self._counters["some_wait"] = False
         size = int(max(min(self._threads, self.inside // PEOPLE_PER_THREAD), 1))
         team = [thread._replace(team_size=size) for thread in self._team[:size]]
         run_on_threads(work, team)
@@ -196,21 +202,21 @@ class Kernel:
         self._lists = Lists(
             skin=self.model.skin,
             person=np.empty(24 * size + 64, np.uint32),
-            segment=np.empty(size + 64, np.uint32),
-            x=np.zeros(size + WIDTH, np.float32),
-            y=np.zeros(size + WIDTH, np.float32),
+            handed_over=np.empty(size, np.uint32),
+            stirred_at=np.full(len(navigator.tiles.segment_start), -1),
+            segment=np.empty(2 * size + 256, np.uint32),
+            wakes_at=np.zeros(size),
             tile_start=np.zeros(len(navigator.tiles.segment_start) + 2, np.int32),
             slot=self._crowd.slot,
             tile=np.empty(size, np.int32),
             source=np.empty(size, np.uint32),
             spare=np.empty(1, PERSON),
-            at_gate=np.zeros((TURNS * self._threads, size // TURNS + 2), np.uint32),
+            at_gate=np.zeros((TURNS * self._threads, size + 2), np.uint32),
             image_start=np.zeros(len(navigator.gates) + 1, np.int32),
-            image_of=np.empty(0, np.int32),
+            **self._room_for_images(0),
         )
-        self._hold_images(0)
         # Only the start of these rows is ever touched, so their length costs no memory.
-        longest = 3 * size + 5 * int(np.diff(navigator.tiles.segment_start).max()) + 1024
+        longest = BATCH * (3 * size + int(np.diff(navigator.tiles.segment_start).max()) + 128)
         arrivals = np.zeros(16, np.int64)
         self._team = [
             Thread(
@@ -219,12 +225,21 @@ class Kernel:
                 arrivals,
                 np.empty((4, longest), np.float32),
                 np.empty(longest, np.uint32),
+                np.zeros(batches.SHAPE, np.uint32),
             )
             for number in range(self._threads)
         ]
 
-    def _hold_images(self, count: int) -> None:
+    def _room_for_images(self, count: int) -> dict[str, Any]:
+        """Lengthen the records, and return those of the lists that depend on it."""
         self._crowd.make_room(1 + count)["radius"] = NO_BODY
+        records = len(self._crowd.records)
+        return {
+            "x": np.zeros(records + WIDTH, np.float32),
+            "y": np.zeros(records + WIDTH, np.float32),
+            "image_of": np.empty(count, np.int32),
+            "image_gate": np.empty(count, np.int32),
+        }
 
     def _keep_passages(self) -> None:
         self._passages.append(self._recent[: self._counters["passages"]].copy())
@@ -233,11 +248,10 @@ class Kernel:
     def _make_room(self, shortage: int) -> None:
         if shortage == MORE_PASSAGES:
             self._keep_passages()
-            return
-        name = {MORE_PEOPLE: "person", MORE_SEGMENTS: "segment", MORE_IMAGES: "image_of"}[shortage]
-        short = getattr(self._lists, name)
-        length = self._counters["images"] if shortage == MORE_IMAGES else len(short)
-        longer: Any = np.empty(length * 3 // 2 + 64, short.dtype)
-        self._lists = self._lists._replace(**{name: longer})
-        if shortage == MORE_IMAGES:
-            self._hold_images(len(longer))
+        elif shortage == MORE_IMAGES:
+            count = int(self._counters["images"]) * 3 // 2 + 64
+            self._lists = self._lists._replace(**self._room_for_images(count))
+        else:
+            name = {MORE_PEOPLE: "person", MORE_SEGMENTS: "segment"}[shortage]
+            longer: Any = np.empty(len(getattr(self._lists, name)) * 3 // 2, np.uint32)
+            self._lists = self._lists._replace(**{name: longer})

@@ -1,8 +1,8 @@
-"""Eight single-precision numbers that compiled code works on at once.
+"""Several single-precision numbers that compiled code works on at once.
 
 A person has only a few dozen neighbours, too few for the compiler to vectorise a loop over them
 well. `Lanes` are LLVM vectors with Python's operators, so a rule reads like its equation for one
-neighbour and runs on eight. Comparisons give a `Mask`. These exist in compiled code only.
+neighbour or person, and runs on many. Comparisons give a `Mask`. Only compiled code has them.
 """
 
 import operator
@@ -12,32 +12,52 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from cosim.compiled import inlined
 
-WIDTH = 8
+WIDTH = 8  # of a person's neighbours
+# Of people who are taken together. Each has a lane alone, so the number cannot change a result.
+BATCH = 16 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else WIDTH
 Lanes = Any
 Mask = Any
 
 FLOAT, INT = ir.FloatType(), ir.IntType(32)
-FLOATS, INTS, BITS = (ir.VectorType(element, WIDTH) for element in (FLOAT, INT, ir.IntType(1)))
 _FLAGS = ("contract", "nsz")
 
 
 class _Vector(types.Type):
-    def __init__(self, name: str, llvm: ir.Type) -> None:
-        super().__init__(name)
-        self.llvm = llvm
+    element: ir.Type
+
+    def __init__(self, width: int) -> None:
+        super().__init__(f"{type(self).__name__}{width}")
+        self.width, self.llvm = width, ir.VectorType(self.element, width)
 
 
-@register_model(_Vector)
+class Floats(_Vector):
+    element = FLOAT
+
+
+class Bits(_Vector):
+    element = ir.IntType(1)
+
+
+class Wholes(_Vector):
+    element = INT
+
+
+@register_model(Floats)
+@register_model(Bits)
+@register_model(Wholes)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: _Vector) -> None:
         super().__init__(manager, vector, vector.llvm)
 
 
-LANES, MASK = _Vector("Lanes", FLOATS), _Vector("Mask", BITS)
+def _width_of(*kinds: Any) -> int:
+    (width,) = {kind.width for kind in kinds if isinstance(kind, _Vector)}
+    return width
 
 
 def picked(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
@@ -47,34 +67,35 @@ def picked(builder: Any, first: Any, second: Any, places: list[int]) -> Any:
     )
 
 
-def spread(builder: Any, scalar: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(scalar.type, WIDTH), ir.Undefined)
-    return picked(builder, builder.insert_element(empty, scalar, INT(0)), empty, [0] * WIDTH)
-
-
-def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if isinstance(kind, _Vector):
-        return value
-    element = types.boolean if isinstance(kind, types.Boolean) else types.float32
-    return spread(builder, context.cast(builder, value, kind, element))
+def spread(builder: Any, scalar: Any, width: int) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, width), ir.Undefined)
+    return picked(builder, builder.insert_element(empty, scalar, INT(0)), empty, [0] * width)
 
 
 def _lowered(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Code for an operation on vectors, with any scalar argument spread over the lanes."""
-    return lambda context, builder, signature, values: emit(
-        builder,
-        *(_as_vector(context, builder, *pair) for pair in zip(signature.args, values, strict=True)),
-    )
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        width, vectors = _width_of(signature.return_type, *signature.args), []
+        for kind, value in zip(signature.args, values, strict=True):
+            if not isinstance(kind, _Vector):
+                element = types.boolean if isinstance(kind, types.Boolean) else types.float32
+                value = spread(builder, context.cast(builder, value, kind, element), width)
+            vectors.append(value)
+        return emit(builder, *vectors)
+
+    return lower
 
 
-def _binary(operation: Any, operand: _Vector, result: _Vector, emit: Callable[..., Any]) -> None:
-    scalar = types.Number if operand is LANES else types.Boolean
+def _binary(operation: Any, operand: type, result: type, emit: Callable[..., Any]) -> None:
+    scalar = types.Number if operand is Floats else types.Boolean
 
     @type_callable(operation)
     def typer(_: Any) -> Any:
         def typed(a: Any, b: Any) -> Any:
-            fits = all(x == operand or isinstance(x, scalar) for x in (a, b))
-            return result if fits and operand in (a, b) else None
+            fits = all(isinstance(x, operand | scalar) for x in (a, b))
+            is_vector = any(isinstance(x, operand) for x in (a, b))
+            return result(_width_of(a, b)) if fits and is_vector else None
 
         return typed
 
@@ -82,13 +103,13 @@ def _binary(operation: Any, operand: _Vector, result: _Vector, emit: Callable[..
         lower_builtin(operation, *pair)(_lowered(emit))
 
 
-def _unary(operation: Any, operand: _Vector, emit: Callable[..., Any]) -> None:
-    type_callable(operation)(lambda _: lambda a: operand if a == operand else None)
+def _unary(operation: Any, operand: type, emit: Callable[..., Any]) -> None:
+    type_callable(operation)(lambda _: lambda a: a if isinstance(a, operand) else None)
     lower_builtin(operation, operand)(_lowered(emit))
 
 
 def _call(builder: Any, name: str, value: Any) -> Any:
-    kind = ir.FunctionType(value.type, [value.type])
+    kind, name = ir.FunctionType(value.type, [value.type]), f"llvm.{name}.v{value.type.count}f32"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value])
 
 
@@ -104,39 +125,47 @@ for _name, _code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fd
     for _form in (_name, f"i{_name}"):
         _binary(
             getattr(operator, _form),
-            LANES,
-            LANES,
+            Floats,
+            Floats,
             lambda builder, a, b, code=_code: getattr(builder, code)(a, b, flags=_FLAGS),
         )
 for _name, _code in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _binary(
         getattr(operator, _name),
-        LANES,
-        MASK,
+        Floats,
+        Bits,
         lambda builder, a, b, code=_code: builder.fcmp_ordered(code, a, b),
     )
 for _operation in (operator.and_, operator.iand):
-    _binary(_operation, MASK, MASK, lambda builder, a, b: builder.and_(a, b))
+    _binary(_operation, Bits, Bits, lambda builder, a, b: builder.and_(a, b))
 for _operation in (operator.or_, operator.ior):
-    _binary(_operation, MASK, MASK, lambda builder, a, b: builder.or_(a, b))
-_unary(operator.invert, MASK, lambda builder, a: builder.not_(a))
-_unary(operator.neg, LANES, lambda builder, a: builder.fneg(a))
-_unary(abs, LANES, lambda builder, a: _call(builder, "llvm.fabs.v8f32", a))
+    _binary(_operation, Bits, Bits, lambda builder, a, b: builder.or_(a, b))
+_unary(operator.invert, Bits, lambda builder, a: builder.not_(a))
+_unary(operator.neg, Floats, lambda builder, a: builder.fneg(a))
+_unary(abs, Floats, lambda builder, a: _call(builder, "fabs", a))
 
 
 @intrinsic
 def filled(_: Any, number: Any) -> Any:
-    return LANES(number), _lowered(lambda builder, a: a)
+    return Floats(WIDTH)(number), _lowered(lambda builder, a: a)
+
+
+@intrinsic
+def for_each(_: Any, number: Any) -> Any:
+    """As `filled`, for a batch."""
+    return Floats(BATCH)(number), _lowered(lambda builder, a: a)
 
 
 @intrinsic
 def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
-    return LANES(mask, yes, no), _lowered(lambda builder, m, a, b: builder.select(m, a, b))
+    return Floats(mask.width)(mask, yes, no), _lowered(
+        lambda builder, m, a, b: builder.select(m, a, b)
+    )
 
 
 @intrinsic
 def least(_: Any, a: Any, b: Any) -> Any:
-    return LANES(a, b), _lowered(_least)
+    return Floats(_width_of(a, b))(a, b), _lowered(_least)
 
 
 @intrinsic
@@ -144,12 +173,17 @@ def most(_: Any, a: Any, b: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
-    return LANES(a, b), _lowered(emit)
+    return Floats(_width_of(a, b))(a, b), _lowered(emit)
 
 
 @intrinsic
 def root(_: Any, a: Any) -> Any:
-    return LANES(a), _lowered(lambda builder, a: _call(builder, "llvm.sqrt.v8f32", a))
+    return a(a), _lowered(lambda builder, a: _call(builder, "sqrt", a))
+
+
+@intrinsic
+def floor(_: Any, a: Any) -> Any:
+    return a(a), _lowered(lambda builder, a: _call(builder, "floor", a))
 
 
 def _folded(combine: Callable[..., Any]) -> Callable[..., Any]:
@@ -173,7 +207,7 @@ def lowest(_: Any, a: Any) -> Any:
 
 
 def bits_of(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
 
 
 @intrinsic
@@ -184,10 +218,11 @@ def count(_: Any, mask: Any) -> Any:
 @intrinsic
 def _two_to(_: Any, whole: Any) -> Any:
     def emit(builder: Any, a: Any) -> Any:
-        exponent = builder.add(builder.fptosi(a, INTS), ir.Constant(INTS, [127] * WIDTH))
-        return builder.bitcast(builder.shl(exponent, ir.Constant(INTS, [23] * WIDTH)), FLOATS)
+        wholes, width = Wholes(whole.width).llvm, whole.width
+        exponent = builder.add(builder.fptosi(a, wholes), ir.Constant(wholes, [127] * width))
+        return builder.bitcast(builder.shl(exponent, ir.Constant(wholes, [23] * width)), whole.llvm)
 
-    return LANES(whole), _lowered(emit)
+    return whole(whole), _lowered(emit)
 
 
 @inlined

@@ -6,12 +6,14 @@ import numpy as np
 
 from cosim.arrays import Array, Record
 from cosim.compiled import expanded, inlined
-from cosim.crowd.state import FIXED_PER_METRE
+from cosim.crowd.state import FIXED_PER_METRE, GONE
 from cosim.navigation.air import Air
-from cosim.navigation.fields import Fields
-from cosim.navigation.tiles import Tiles
+from cosim.navigation.laying.fields import Fields
+from cosim.navigation.tiles import CELL, Tiles
 
 CLEARANCE = 0.13  # m from a centre to a wall: half the depth of a body that has turned sideways
+
+NO_TILE = -1
 
 COUNTERS = np.dtype(
     [
@@ -22,6 +24,12 @@ COUNTERS = np.dtype(
         ("passages", "i8"),  # rows of `Site.passages` that are filled
         ("oriented", "i8"),  # the step for which people have been oriented
         ("shortage", "i8"),
+        ("spare_walls", "i8"),  # entries of `Lists.segment` given to people who changed level
+        ("handed_over", "i8"),  # how many have changed level since the lists were made
+        ("some_wait", "?"),
+        ("widest", "f8"),  # m within which anyone lists another
+        ("all_round", "f8"),  # likewise, of those who stand
+        ("most_sleep", "?"),
         ("stale", "?"),  # the lists must be made again before the next step
     ],
     align=True,
@@ -65,18 +73,22 @@ class Lists(NamedTuple):
     """Who and what is near each person. Lists hold until someone has moved half of `skin`."""
 
     skin: float
-    person: Array  # each person's list is padded to a whole number of lanes
+    person: Array  # each person's list is padded to a whole number of lanes; the first is empty
     segment: Array
-    x: Array  # per record, as float32
+    x: Array  # per record and image, as float32
     y: Array
     tile_start: Array  # per tile, its first record
     slot: Array  # per id, its record
-    tile: Array  # per record
+    tile: Array  # per record, while sorting; later NO_TILE marks those who are handed over
     source: Array  # while sorting: per record, which one belongs there
     spare: Array  # one record
     at_gate: Array  # for each block, how many of its people are at a gate, and who
     image_start: Array  # per gate, the first image of those who stand before it
     image_of: Array  # per image, its record
+    image_gate: Array  # and the gate that it is seen through, or NO_GATE
+    handed_over: Array  # their records
+    wakes_at: Array  # per record, s
+    stirred_at: Array  # per tile, the step at which someone who is up was last found near it
 
 
 @inlined
@@ -96,6 +108,22 @@ def others_of(person: Record, lists: Lists) -> Array:
 
 
 @inlined
-def fix_position(person: Record) -> None:
-    person.fixed_x = np.int32(np.int64(person.x * FIXED_PER_METRE))
-    person.fixed_y = np.int32(np.int64(person.y * FIXED_PER_METRE))
+def is_on_foot(person: Record) -> bool:
+    return bool((person.state != GONE) & (person.fallen == 0.0))
+
+
+@inlined
+def spot_of(x: float, y: float) -> int:
+    """A number for the square of the sheet, a cell across, in which a point lies."""
+    return int(np.uint32(np.uint32(x * (1 / CELL)) + (np.uint32(y * (1 / CELL)) << 16)))
+
+
+@inlined
+def middle_of(spot: int) -> tuple[float, float]:
+    return ((spot & 0xFFFF) + 0.5) * CELL, ((spot >> 16) + 0.5) * CELL
+
+
+@inlined
+def fix_position(person: Record, x: float, y: float) -> None:
+    person.fixed_x = np.int32(np.int64(x * FIXED_PER_METRE))
+    person.fixed_y = np.int32(np.int64(y * FIXED_PER_METRE))

@@ -3,13 +3,23 @@
 import numpy as np
 
 from cosim.arrays import Array, Record
-from cosim.compiled import compiled_in_place, inlined
+from cosim.compiled import called, inlined
 from cosim.crowd.state import GONE, LEAVING
 from cosim.movement.kernel.lanes import WIDTH, Lanes, Mask, count
 from cosim.movement.kernel.memory import Lists, Site, nobody
-from cosim.movement.kernel.stair_ends import choose_images, meets_through, refresh_images
-from cosim.movement.kernel.threads import TURNS, Thread, barrier, block
-from cosim.movement.kernel.vector_memory import Others, append_chosen, gather, load, places
+from cosim.movement.kernel.sleeping import is_left_alone, note_depth, note_who_is_up
+from cosim.movement.kernel.stair_ends import are_seen_through, choose_images, refresh_images
+from cosim.movement.kernel.threads import Thread, barrier, block, turns
+from cosim.movement.kernel.vector_memory import (
+    FAR_AHEAD,
+    Others,
+    append_chosen,
+    copy_record,
+    fetch_record,
+    gather,
+    load,
+    places,
+)
 from cosim.navigation.segments import WALL, in_frame, is_solid, squared_distance
 from cosim.navigation.tiles import TILE, WALL_REACH, tile_at
 
@@ -33,15 +43,21 @@ def others_at(entry: int, person: Record, people: Array, lists: Lists) -> Others
     return others
 
 
-@compiled_in_place
-def relist(people: Array, site: Site, lists: Lists, counter_rows: Array, thread: Thread) -> None:
+@called
+def relist(
+    people: Array, site: Site, lists: Lists, counter_rows: Array, thread: Thread, now: float
+) -> None:
     """Sort people by tile and list what is near each, or note which array is too short."""
     counters = counter_rows[0]
-    _sort_by_tile(people, site, lists, counters, thread)
+    _sort_by_tile(people, site, lists, counters, thread, now)
     if thread.number == 0:
         counters.images = choose_images(people, site, lists)
         if counters.images <= len(lists.image_of):
-            refresh_images(people, site, lists, counters.images)
+            refresh_images(people, site, lists, counters.images, True)
+            for slot in range(nobody(lists) + 1, nobody(lists) + 1 + counters.images):
+                lists.x[slot], lists.y[slot] = people[slot].x, people[slot].y
+            counters.most_sleep = counters.some_wait and note_who_is_up(site, lists, counters)
+        counters.spare_walls = counters.handed_over = 0
     barrier(thread)
     if counters.images > len(lists.image_of):
         counters.shortage = MORE_IMAGES
@@ -52,13 +68,14 @@ def relist(people: Array, site: Site, lists: Lists, counter_rows: Array, thread:
 
 @inlined
 def _sort_by_tile(
-    people: Array, site: Site, lists: Lists, counters: Record, thread: Thread
+    people: Array, site: Site, lists: Lists, counters: Record, thread: Thread, now: float
 ) -> None:
     """A stable counting sort, with those who are gone put last and no longer listed."""
     start, tiles, listed = lists.tile_start, lists.tile, counters.listed
     gone = len(start) - 3
-    for turn in range(TURNS):
+    for turn in range(turns(thread)):
         for index in block(thread, turn, listed):
+            fetch_record(people, index + FAR_AHEAD)
             person = people[index]
             tiles[index] = gone if person.state == GONE else tile_at(site.tiles, person.x, person.y)
     barrier(thread)
@@ -78,12 +95,13 @@ def _sort_by_tile(
         counters.listed = start[gone]
         _permute(people, lists, listed)
     barrier(thread)
-    for turn in range(TURNS):
+    for turn in range(turns(thread)):
         for index in block(thread, turn, listed):
+            fetch_record(people, index + FAR_AHEAD)
             person = people[index]
-            person.listed_x = lists.x[index] = person.x
-            person.listed_y = lists.y[index] = person.y
+            lists.x[index], lists.y[index] = person.x, person.y
             lists.slot[np.uint32(person.id)] = index
+            note_depth(person, index, site, lists, now)
     barrier(thread)
 
 
@@ -93,34 +111,45 @@ def _permute(people: Array, lists: Lists, count: int) -> None:
     source = lists.source
     for first in range(count):
         if source[first] != first:
-            lists.spare[0], hole = people[first], np.uint32(first)
+            hole = np.uint32(first)
+            copy_record(people, first, lists.spare, 0)
             while source[hole] != first:
                 origin, source[hole] = source[hole], hole
-                people[hole], hole = people[origin], origin
-            people[hole], source[hole] = lists.spare[0], hole
+                fetch_record(people, source[origin])
+                copy_record(people, origin, people, hole)
+                hole = origin
+            copy_record(lists.spare, 0, people, hole)
+            source[hole] = hole
+
+
+@inlined
+def spare_walls(lists: Lists) -> int:
+    """How many entries at the start of `lists.segment` are kept for those who are handed over."""
+    return 64 + nobody(lists) // 4
 
 
 @inlined
 def _list_all(people: Array, site: Site, lists: Lists, counters: Record, thread: Thread) -> None:
     """Each thread fills its own stretch of the two arrays."""
-    others_each, walls_each = (
-        len(lists.person) // thread.team_size,
-        len(lists.segment) // thread.team_size,
-    )
-    others, walls = others_each * thread.number, walls_each * thread.number
+    others_each = (len(lists.person) - WIDTH) // thread.team_size
+    walls_each = (len(lists.segment) - spare_walls(lists)) // thread.team_size
+    others = WIDTH + others_each * thread.number
+    walls = spare_walls(lists) + walls_each * thread.number
     others_end, walls_end = others + others_each, walls + walls_each
-    for turn in range(TURNS):
+    append_chosen(lists.person, 0, nobody(lists), places() < 0.0)
+    for turn in range(turns(thread)):
         for index in block(thread, turn, counters.listed):
             person = people[index]
-            near = thread.slots[: _near_segments(person, site, lists.skin, thread.slots)]
+            if counters.most_sleep and is_left_alone(index, lists, counters):
+                person.other_count = person.wall_count = 0
+                continue
+            fetch_record(people, index + FAR_AHEAD)
+            person.listed_x, person.listed_y = lists.x[index], lists.y[index]
+            near = thread.slots[: near_segments(person, site, lists.skin, thread.slots)]
             if walls + len(near) >= walls_end:
                 counters.shortage = MORE_SEGMENTS
                 return
-            person.first_wall, reach = walls, person.wall_reach + lists.skin / 2
-            for slot in near:
-                lists.segment[walls] = slot
-                walls += squared_distance(site.segments[slot], person.x, person.y) < reach * reach
-            person.wall_count = walls - person.first_wall
+            walls = list_walls(person, site, lists, near, walls)
             person.first_other = others
             others = _list_people(people, index, site, lists, near, thread, others, others_end)
             if others < 0:
@@ -128,11 +157,22 @@ def _list_all(people: Array, site: Site, lists: Lists, counters: Record, thread:
                 return
             person.other_count = others - person.first_other
             append_chosen(lists.person, others, nobody(lists), places() < 0.0)
-            others += (person.first_other - others) % WIDTH
+            others += (person.first_other - others) & (WIDTH - 1)
 
 
 @inlined
-def _near_segments(person: Record, site: Site, skin: float, found: Array) -> int:
+def list_walls(person: Record, site: Site, lists: Lists, near: Array, found: int) -> int:
+    """Append those of the near segments that a person could reach, and return the new length."""
+    person.first_wall, reach = found, person.wall_reach + lists.skin / 2
+    for slot in near:
+        lists.segment[np.uint64(found)] = slot
+        found += squared_distance(site.segments[slot], person.x, person.y) < reach * reach
+    person.wall_count = found - person.first_wall
+    return found
+
+
+@inlined
+def near_segments(person: Record, site: Site, skin: float, found: Array) -> int:
     tiles, length = site.tiles, 0
     if person.state != LEAVING:
         tile = tile_at(tiles, person.x, person.y)
@@ -174,27 +214,35 @@ def _list_people(
             return -1
         for first in range(np.int64(begin), np.int64(stop), WIDTH):
             dx, dy = load(lists.x, first) - x, load(lists.y, first) - y
-            squared, forward = dx * dx + dy * dy, dx * way_x + dy * way_y
             present = (places() < stop - first) & ~(places() == index - first)
             for wall in range(0, walls, _SCREEN):
                 present &= ~_is_behind(thread.numbers[0, wall:], dx, dy)
-            in_strip = (forward > 0.0) & (forward < ahead) & (abs(dy * way_x - dx * way_y) < STRIP)
-            found = append_chosen(
-                lists.person, found, first, present & ((squared < reach * reach) | in_strip)
-            )
-            company += count(present & (squared < company_reach * company_reach))
+            is_listed = present & _are_in_reach(person, dx, dy, reach)
+            found = append_chosen(lists.person, found, first, is_listed)
+            company += count(present & (dx * dx + dy * dy < company_reach * company_reach))
     person.company = min(max(company - 1, 0) / 2, 1.0)
     for slot in near:
         segment = site.segments[slot]
         if segment.gate != WALL and site.gates[segment.gate].is_stair:
             beyond = site.gates[segment.gate].reverse
-            for image in range(lists.image_start[beyond], lists.image_start[beyond + 1]):
-                if found + 2 * WIDTH >= end:
-                    return -1
-                lists.person[found] = nobody(lists) + 1 + image
-                other = people[lists.person[found]]
-                found += meets_through(segment, person, other, max(reach, ahead), lists.skin)
+            begin = nobody(lists) + 1 + lists.image_start[beyond]
+            stop = nobody(lists) + 1 + lists.image_start[beyond + 1]
+            if found + stop - begin + 2 * WIDTH >= end:
+                return -1
+            if in_frame(segment, person.x, person.y)[1] >= 0.0:
+                for first in range(np.int64(begin), np.int64(stop), WIDTH):
+                    dx, dy = load(lists.x, first) - x, load(lists.y, first) - y
+                    is_listed = (places() < stop - first) & _are_in_reach(person, dx, dy, reach)
+                    is_listed &= are_seen_through(segment, person, dx, dy, lists.skin)
+                    found = append_chosen(lists.person, found, first, is_listed)
     return found
+
+
+@inlined
+def _are_in_reach(person: Record, dx: Lanes, dy: Lanes, reach: float) -> Mask:
+    forward, aside = dx * person.way_x + dy * person.way_y, dy * person.way_x - dx * person.way_y
+    in_strip = (forward > 0.0) & (forward < person.reach_ahead) & (abs(aside) < STRIP)
+    return (dx * dx + dy * dy < reach * reach) | in_strip
 
 
 @inlined

@@ -16,8 +16,8 @@ from cosim.scenario.values import Seconds
 Rule = Callable[[Any, Array, int, Site, Lists, Thread, float], None]
 TimeStep = Annotated[Seconds, Field(ge=1e-4, le=0.1)]
 
-_RULES: dict[type, Rule] = {}
-_SECOND_RULES: dict[type, Rule] = {}
+FIRST, SECOND, TOGETHER = range(3)
+_RULES: dict[tuple[type, int], Rule] = {}
 
 
 class Reach(NamedTuple):
@@ -39,6 +39,8 @@ class MovementModel(Spec):
     """About how many default adults a metre of door passes in a second."""
     slides: ClassVar[bool] = True
     """Whether steps are bent to keep clear of walls. They are never let through one."""
+    lets_sleep: ClassVar[bool] = False
+    """Whether the rule never moves someone who waits among others who wait."""
 
     def constants(self, navigator: Navigator) -> tuple[Any, ...]:
         """The parameters as the named tuple for which the model's rule is registered."""
@@ -60,26 +62,30 @@ class MovementModel(Spec):
         return 1
 
 
-def rule_for(constants: type, *, second: bool = False) -> Callable[[Rule], Rule]:
+def rule_for(
+    constants: type, *, second: bool = False, together: bool = False
+) -> Callable[[Rule], Rule]:
     """Register the compiled function that sets `next_vx`, `next_vy` and `next_squeeze`.
 
     It writes to its own person only, and reads from others only what it does not write.
     A `second` rule runs once everyone has been through the first, and may read what that wrote.
+    One that takes people `together` gets a row of `thread.batches` in place of an index. What it
+    does for one of them must not depend on who the others are.
     """
 
     def register(rule: Rule) -> Rule:
-        (_SECOND_RULES if second else _RULES)[constants] = rule
+        _RULES[constants, TOGETHER if together else SECOND if second else FIRST] = rule
         return rule
 
     return register
 
 
-def apply_rule(second: bool, constants: Any, *arguments: Any) -> None:
+def apply_rule(kind: int, constants: Any, *arguments: Any) -> None:
     """Compiled code picks the rule by the type of the constants."""
     raise NotImplementedError
 
 
-def has_second_rule(constants: Any) -> bool:
+def has_rule(kind: int, constants: Any) -> bool:
     raise NotImplementedError
 
 
@@ -87,16 +93,16 @@ _INLINE = {"strict": False, "jit_options": {"_nrt": False, "forceinline": True}}
 
 
 @overload(apply_rule, prefer_literal=True, **_INLINE)
-def _compiled_rule(second: Any, constants: Any, *arguments: Any) -> Callable[..., None]:
-    rule = (_SECOND_RULES if second.literal_value else _RULES).get(constants.instance_class)
-    if rule is None and not second.literal_value:
-        raise TypeError(f"no function is marked @rule_for({constants.instance_class.__name__})")
-    if rule is None:
-        return lambda second, constants, *arguments: None
-    return lambda second, constants, *arguments: rule(constants, *arguments)
+def _compiled_rule(kind: Any, constants: Any, *arguments: Any) -> Callable[..., None]:
+    model = constants.instance_class
+    if (model, FIRST) not in _RULES and (model, TOGETHER) not in _RULES:
+        raise TypeError(f"no function is marked @rule_for({model.__name__})")
+    if (rule := _RULES.get((model, kind.literal_value))) is None:
+        return lambda kind, constants, *arguments: None
+    return lambda kind, constants, *arguments: rule(constants, *arguments)
 
 
-@overload(has_second_rule, **_INLINE)
-def _compiled_test(constants: Any) -> Callable[..., bool]:
-    answer = constants.instance_class in _SECOND_RULES
-    return lambda constants: answer
+@overload(has_rule, prefer_literal=True, **_INLINE)
+def _compiled_test(kind: Any, constants: Any) -> Callable[..., bool]:
+    answer = (constants.instance_class, kind.literal_value) in _RULES
+    return lambda kind, constants: answer

@@ -4,25 +4,40 @@ Whoever stands near an end has an *image*: a copy of their record, moved to wher
 from the other side. Movement models meet images as ordinary neighbours.
 """
 
-from cosim.arrays import Array, Record
-from cosim.compiled import inlined
+from cosim.arrays import Array, Record, unsigned
+from cosim.compiled import called, inlined
+from cosim.crowd.state import NO_BODY, NO_GATE
+from cosim.movement.kernel.lanes import Lanes, Mask, most
 from cosim.movement.kernel.memory import Lists, Site, fix_position, nobody
+from cosim.movement.kernel.vector_memory import copy_record, copy_seen
 from cosim.navigation.segments import in_frame
-from cosim.navigation.tiles import TILE, WALL_REACH
+from cosim.navigation.tiles import WALL_REACH, squares_round
 
 
 @inlined
 def carry_over(person: Record, gate: Record, back: Record) -> None:
     """Move and turn a record from before a stair's gate to where its way back is."""
-    cos = -(gate.out_x * back.out_x + gate.out_y * back.out_y)
-    sin = -(gate.out_x * back.out_y - gate.out_y * back.out_x)
-    dx, dy = _turned(person.x - gate.x, person.y - gate.y, cos, sin)
-    person.x = back.x - back.length * back.out_y + dx
-    person.y = back.y + back.length * back.out_x + dy
-    fix_position(person)
-    person.vx, person.vy = _turned(person.vx, person.vy, cos, sin)
-    person.way_x, person.way_y = _turned(person.way_x, person.way_y, cos, sin)
+    cos, sin = _turn_at(gate, back)
+    person.x, person.y = _show_through(person, person, gate, back)
     person.heading_x, person.heading_y = _turned(person.heading_x, person.heading_y, cos, sin)
+
+
+@inlined
+def _show_through(person: Record, image: Record, gate: Record, back: Record) -> tuple[float, float]:
+    """Set what neighbours gather of an image, and return its place."""
+    cos, sin = _turn_at(gate, back)
+    dx, dy = _turned(person.x - gate.x, person.y - gate.y, cos, sin)
+    x, y = back.x - back.length * back.out_y + dx, back.y + back.length * back.out_x + dy
+    fix_position(image, x, y)
+    image.vx, image.vy = _turned(person.vx, person.vy, cos, sin)
+    image.way_x, image.way_y = _turned(person.way_x, person.way_y, cos, sin)
+    return x, y
+
+
+@inlined
+def _turn_at(gate: Record, back: Record) -> tuple[float, float]:
+    cos = -(gate.out_x * back.out_x + gate.out_y * back.out_y)
+    return cos, -(gate.out_x * back.out_y - gate.out_y * back.out_x)
 
 
 @inlined
@@ -39,13 +54,8 @@ def choose_images(people: Array, site: Site, lists: Lists) -> int:
         if gate.is_stair:
             half = gate.length / 2
             x, y, reach = gate.x - half * gate.out_y, gate.y + half * gate.out_x, half + WALL_REACH
-            west, east = (
-                max(int((x - reach) / TILE), 0),
-                min(int((x + reach) / TILE) + 1, tiles.columns),
-            )
-            for row in range(
-                max(int((y - reach) / TILE), 0), min(int((y + reach) / TILE) + 1, tiles.rows)
-            ):
+            west, east, south, north = squares_round(tiles, x, y, reach)
+            for row in range(south, north):
                 begin = lists.tile_start[tiles.rank[row * tiles.columns + west]]
                 for slot in range(begin, lists.tile_start[tiles.rank[row * tiles.columns + east]]):
                     cell = people[slot].cell
@@ -53,30 +63,36 @@ def choose_images(people: Array, site: Site, lists: Lists) -> int:
                         continue
                     if site.fields.distance[gate.field + cell] * gate.pace < WALL_REACH + 0.5:
                         if count < len(lists.image_of):
-                            lists.image_of[count] = slot
+                            lists.image_of[count], lists.image_gate[count] = slot, index
                         count += 1
         lists.image_start[index + 1] = count
     return count
 
 
-@inlined
-def refresh_images(people: Array, site: Site, lists: Lists, count: int) -> None:
-    """Bring the images, which follow the people's own records, up to date."""
-    gate = 0
+@called
+def refresh_images(people: Array, site: Site, lists: Lists, count: int, whole: bool) -> None:
+    """Bring the images, which follow the people's own records, up to date.
+
+    Unless they are wanted `whole`, that is only what `gather` reads.
+    """
     for image in range(count):
-        while lists.image_start[gate + 1] <= image:
-            gate += 1
-        slot = nobody(lists) + 1 + image
-        people[slot] = people[lists.image_of[image]]
-        carry_over(people[slot], site.gates[gate], site.gates[site.gates[gate].reverse])
+        slot, gate = unsigned(nobody(lists) + 1 + image), lists.image_gate[image]
+        source, end = unsigned(lists.image_of[image]), site.gates[unsigned(max(gate, 0))]
+        back = site.gates[end.reverse]
+        if gate == NO_GATE:
+            people[slot].radius = NO_BODY
+        elif whole:
+            copy_record(people, source, people, slot)
+            carry_over(people[slot], end, back)
+        else:
+            copy_seen(people, source, slot)
+            _show_through(people[source], people[slot], end, back)
 
 
 @inlined
-def meets_through(end: Record, person: Record, image: Record, reach: float, skin: float) -> bool:
-    """Whether an image is within reach of a person, by a line through a stair's end."""
+def are_seen_through(end: Record, person: Record, dx: Lanes, dy: Lanes, skin: float) -> Mask:
+    """Whether lines from a person, who is before a stair's end, pass through it."""
     along, front = in_frame(end, person.x, person.y)
-    image_along, image_front = in_frame(end, image.x, image.y)
-    if front < 0.0 or (along - image_along) ** 2 + (front - image_front) ** 2 > reach * reach:
-        return False
-    through = along + (image_along - along) * front / max(front - image_front, 1e-9)
-    return bool(-skin / 2 < through < end.length + skin / 2)
+    depth = most(dx * end.along_y - dy * end.along_x, 1e-9)
+    through = along + (dx * end.along_x + dy * end.along_y) * front / depth
+    return (through > -skin / 2) & (through < end.length + skin / 2)

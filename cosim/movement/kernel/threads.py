@@ -32,6 +32,7 @@ class Thread(NamedTuple):
     arrivals: Array  # one counter, shared by the team
     numbers: Array  # rows of float32 for a rule's own use, each longer than any list
     slots: Array  # likewise, one row of uint32
+    batches: Array  # rows of uint32, for people whom a rule takes together
 
 
 def run_on_threads(work: Callable[[Thread], None], team: list[Thread]) -> None:
@@ -47,13 +48,18 @@ def run_on_threads(work: Callable[[Thread], None], team: list[Thread]) -> None:
 
 
 @inlined
+def turns(thread: Thread) -> int:
+    return TURNS if thread.team_size > 1 else 1
+
+
+@inlined
 def block(thread: Thread, turn: int, count: int) -> range:
-    """The records that a thread takes at one of its `TURNS`.
+    """The records that a thread takes at one of its `turns`.
 
     Blocks interleave, to share dense places out, but are few: where two meet, each core must
     fetch what the other has written.
     """
-    number, blocks = turn * thread.team_size + thread.number, TURNS * thread.team_size
+    number, blocks = turn * thread.team_size + thread.number, turns(thread) * thread.team_size
     return range(count * number // blocks, count * (number + 1) // blocks)
 
 

@@ -7,23 +7,24 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cosim.crowd.state import FIXED_PER_METRE, PERSON
+from cosim.crowd.state import CACHE_LINE, FIXED_PER_METRE, OFTEN_NEEDED, PERSON
 from cosim.movement.kernel.lanes import (
+    BATCH,
     FLOAT,
-    FLOATS,
     INT,
-    INTS,
-    LANES,
     WIDTH,
+    Floats,
     Lanes,
+    Wholes,
     bits_of,
     picked,
     spread,
 )
+from cosim.navigation.fetching import prefetch
 
 
 class Others(NamedTuple):
-    """Eight neighbours: where they are from a person, and the fields that follow in a record.
+    """Neighbours: where they are from a person, and the fields that follow in a record.
 
     Lanes beyond the end of a list, and people who are gone, have a radius far below zero.
     """
@@ -48,53 +49,85 @@ class Others(NamedTuple):
 
 _FIELDS = (PERSON.names or ())[: len(Others._fields)]
 assert _FIELDS[2:] == Others._fields[2:]
-_FOUR = ir.VectorType(FLOAT, 4)
+FAR_AHEAD = 32  # records; so early, a fetch from memory is done when they are needed
+_FOUR, FLOATS, INTS = Floats(4).llvm, Floats(WIDTH).llvm, Wholes(WIDTH).llvm
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, to: Any) -> Any:
+def address_in(context: Any, builder: Any, kind: Any, array: Any, index: Any, to: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(builder.gep(data, [index]), to.as_pointer())
 
 
-@intrinsic
-def load(_: Any, array: Any, start: Any) -> Any:
-    """Eight numbers of a float32 array, which must go on for that long."""
+def _loader(result: Floats) -> Any:
+    @intrinsic
+    def load(_: Any, array: Any, start: Any) -> Any:
+        """Numbers of a float32 array, which must go on for that long."""
 
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.load(
-            _address(context, builder, array, values[0], values[1], FLOATS), align=4
-        )
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            return builder.load(
+                address_in(context, builder, array, values[0], values[1], result.llvm), align=4
+            )
 
-    return LANES(array, types.int64), emit
+        return result(array, types.int64), emit
+
+    return load
+
+
+load, load_each = _loader(Floats(WIDTH)), _loader(Floats(BATCH))
 
 
 @intrinsic
 def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         builder.store(
-            values[2], _address(context, builder, array, values[0], values[1], FLOATS), align=4
+            values[2],
+            address_in(context, builder, array, values[0], values[1], lanes.llvm),
+            align=4,
         )
 
     return types.void(array, types.int64, lanes), emit
 
 
 @intrinsic
-def fetch_early(_: Any, array: Any, index: Any) -> Any:
-    """Start loading an element into the cache, and do not wait. Any index is safe."""
+def fetch_record(_: Any, people: Any, index: Any) -> Any:
+    """As `fetch_early`, for all that a step touches of a person."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        address = _address(context, builder, array, values[0], values[1], ir.IntType(8))
-        kind = ir.FunctionType(ir.VoidType(), [address.type, INT, INT, INT])
-        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(prefetch, [address, INT(0), INT(3), INT(1)])
+        address = address_in(context, builder, people, values[0], values[1], ir.IntType(8))
+        for offset in range(0, OFTEN_NEEDED, CACHE_LINE):
+            prefetch(builder, builder.gep(address, [INT(offset)]))
 
-    return types.void(array, types.int64), emit
+    return types.void(people, types.int64), emit
+
+
+@intrinsic
+def copy_record(_: Any, sources: Any, source: Any, targets: Any, target: Any) -> Any:
+    """As an assignment, which Numba would compile byte by byte."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        old = address_in(context, builder, sources, values[0], values[1], ir.IntType(8))
+        new = address_in(context, builder, targets, values[2], values[3], ir.IntType(8))
+        cgutils.raw_memcpy(builder, new, old, ir.IntType(64)(1), PERSON.itemsize)
+
+    return types.void(sources, types.int64, targets, types.int64), emit
+
+
+@intrinsic
+def copy_seen(_: Any, people: Any, source: Any, target: Any) -> Any:
+    """Copy those fields of a record that `gather` reads."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        seen = ir.VectorType(FLOAT, len(_FIELDS))
+        old, new = (address_in(context, builder, people, values[0], n, seen) for n in values[1:])
+        builder.store(builder.load(old, align=4), new, align=4)
+
+    return types.void(people, types.int64, types.int64), emit
 
 
 @intrinsic
 def places(_: Any) -> Any:
     """0 to 7."""
-    return LANES(), lambda *_: ir.Constant(FLOATS, [float(lane) for lane in range(WIDTH)])
+    return Floats(WIDTH)(), lambda *_: ir.Constant(FLOATS, [float(lane) for lane in range(WIDTH)])
 
 
 @intrinsic
@@ -113,10 +146,10 @@ def append_chosen(_: Any, array: Any, length: Any, first: Any, mask: Any) -> Any
             builder.gep(builder.bitcast(constant, narrow.as_pointer()), [bits]), align=1
         )
         chosen = builder.add(
-            builder.zext(row, INTS), spread(builder, builder.trunc(values[2], INT))
+            builder.zext(row, INTS), spread(builder, builder.trunc(values[2], INT), WIDTH)
         )
         builder.store(
-            chosen, _address(context, builder, array, values[0], values[1], INTS), align=4
+            chosen, address_in(context, builder, array, values[0], values[1], INTS), align=4
         )
         return builder.add(values[1], builder.ctpop(bits))
 
@@ -125,33 +158,55 @@ def append_chosen(_: Any, array: Any, length: Any, first: Any, mask: Any) -> Any
 
 @intrinsic
 def gather(_: Any, people: Any, slots: Any, entry: Any, fixed_x: Any, fixed_y: Any) -> Any:
-    """The records that eight entries of a list name. Fields that go unused are never loaded."""
-    result = types.NamedUniTuple(LANES, len(Others._fields), Others)
+    """The records that entries of a list name: eight as seen from one place, or for a batch, one
+    from each of its places. Fields that go unused are never loaded."""
+    is_batch = isinstance(fixed_x, Wholes)
+    origin = fixed_x if is_batch else types.int32
+    lanes = Floats(BATCH if is_batch else WIDTH)
+    result = types.NamedUniTuple(lanes, len(Others._fields), Others)
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        entries = _address(context, builder, slots, values[1], values[2], INT)
+        entries = address_in(context, builder, slots, values[1], values[2], INT)
         records = [
-            _address(context, builder, people, values[0], builder.zext(slot, ir.IntType(64)), _FOUR)
-            for slot in (builder.load(builder.gep(entries, [INT(n)])) for n in range(WIDTH))
+            address_in(context, builder, people, values[0], index, _FOUR)
+            for index in indices_at(builder, entries, lanes.width)
         ]
-        columns = []
-        for group in range(len(_FIELDS) // 4):
-            rows = [builder.load(builder.gep(record, [INT(group)]), align=4) for record in records]
-            columns += _transposed(builder, rows)
+        columns = _columns_of(builder, records)
         for number, name in enumerate(_FIELDS):
             if PERSON[name].kind == "i":
-                whole = builder.bitcast(columns[number], INTS)
+                whole = builder.bitcast(columns[number], Wholes(lanes.width).llvm)
                 if number < 2:
-                    whole = builder.sub(whole, spread(builder, values[3 + number]))
-                columns[number] = builder.sitofp(whole, FLOATS)
-        metres = ir.Constant(FLOATS, [1 / FIXED_PER_METRE] * WIDTH)
+                    own = values[3 + number]
+                    whole = builder.sub(whole, own if is_batch else spread(builder, own, WIDTH))
+                columns[number] = builder.sitofp(whole, lanes.llvm)
+        metres = ir.Constant(lanes.llvm, [1 / FIXED_PER_METRE] * lanes.width)
         columns[:2] = [builder.fmul(column, metres) for column in columns[:2]]
         return context.make_tuple(builder, result, columns)
 
-    return result(people, slots, types.int64, types.int32, types.int32), emit
+    return result(people, slots, types.int64, origin, origin), emit
 
 
-def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+def indices_at(builder: Any, first: Any, count: int) -> list[Any]:
+    loaded = (builder.load(builder.gep(first, [INT(n)])) for n in range(count))
+    return [builder.zext(index, ir.IntType(64)) for index in loaded]
+
+
+def _columns_of(builder: Any, records: list[Any]) -> list[Any]:
+    """The first sixteen numbers of eight or sixteen records, as a vector for each."""
+    if len(records) == WIDTH:
+        fours = (
+            [builder.load(builder.gep(r, [INT(n)]), align=4) for r in records] for n in range(4)
+        )
+        return [column for rows in fours for column in transposed(builder, rows)]
+    whole = Floats(16).llvm.as_pointer()
+    rows = [builder.load(builder.bitcast(record, whole), align=4) for record in records]
+    halves = [[first + n // 2 + 16 * (n % 2) for n in range(16)] for first in (0, 8)]
+    for _ in range(4):  # four perfect shuffles
+        rows = [picked(builder, rows[n], rows[n + 8], half) for n in range(8) for half in halves]
+    return rows
+
+
+def transposed(builder: Any, rows: list[Any]) -> list[Any]:
     """Eight rows of four as four columns of eight."""
     a, b, c, d = (picked(builder, rows[n], rows[n + 4], list(range(WIDTH))) for n in range(4))
     low, high = [0, 8, 1, 9, 4, 12, 5, 13], [2, 10, 3, 11, 6, 14, 7, 15]

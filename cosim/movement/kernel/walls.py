@@ -7,9 +7,9 @@ import numpy as np
 from cosim.arrays import Array, Record
 from cosim.compiled import inlined
 from cosim.crowd.state import LEAVING, NO_GATE, WALKING
-from cosim.movement.kernel.memory import CLEARANCE, Lists, Site, walls_of
-from cosim.movement.kernel.vector_memory import fetch_early
+from cosim.movement.kernel.memory import CLEARANCE, Lists, Site, spot_of, walls_of
 from cosim.movement.kernel.wayfinding import enter_area, may_pass, pass_gate
+from cosim.navigation.fetching import fetch_early
 from cosim.navigation.marching import HEADING_X, HEADING_Y
 from cosim.navigation.segments import (
     WALL,
@@ -49,19 +49,21 @@ def take_step(person: Record, site: Site, lists: Lists, dt: float, slides: bool)
 @inlined
 def step_at_gate(
     person: Record, site: Site, lists: Lists, counters: Record, now: float, dt: float, slides: bool
-) -> None:
+) -> bool:
+    """Returns whether they were carried over a stair's end."""
     if person.has_arrived:
         _move(person, 0.0, 0.0, 1.0, dt)
         enter_area(person, site, counters, now)
         person.queues = person.held
         person.time_in_queue += dt * person.held
-        return
+        return False
     dx, dy, gate, share, _ = _plan_step(person, site, lists, dt, slides)
     if may_pass(person, gate, site, now, dt):
         _move(person, dx, dy, share if site.gates[gate].reverse < 0 else 1.0, dt)
         pass_gate(person, gate, site, counters, now + share * dt)
-    else:
-        _move(person, 0.0, 0.0, 1.0, dt)
+        return bool(site.gates[gate].is_stair)
+    _move(person, 0.0, 0.0, 1.0, dt)
+    return False
 
 
 @inlined
@@ -135,12 +137,20 @@ def _note_cell(person: Record, site: Site, lists: Lists, is_near_line: bool) -> 
                 distance, away_x, away_y = away_from(site.segments[slot], x, y)
                 lacking = max(_CELL_CLEARANCE - distance, 0.0)
                 x, y = x + lacking * away_x, y + lacking * away_y
-    spot = np.uint32(np.uint32(x * (1 / CELL)) + (np.uint32(y * (1 / CELL)) << 16))
+    spot = spot_of(x, y)
     if spot != person.spot:
-        cell, rooms, person.spot = cell_at(site.tiles, x, y), site.fields.cell_room, spot
+        cell, person.spot = cell_at(site.tiles, x, y), spot
         # In the open, a step cannot end in another room.
-        if cell != NO_CELL and (not person.wall_count or rooms[cell] == rooms[person.cell]):
+        if cell != NO_CELL and (not person.wall_count or _is_in_their_room(cell, person, site)):
             person.cell = cell
+
+
+@inlined
+def _is_in_their_room(cell: int, person: Record, site: Site) -> bool:
+    """Their gate is in the cache, and mostly tells."""
+    gate, rooms = site.gates[np.uint32(max(person.target, 0))], site.fields.cell_room
+    both = (gate.first_cell <= min(cell, person.cell)) & (max(cell, person.cell) < gate.stop_cell)
+    return bool(both or rooms[cell] == rooms[person.cell])
 
 
 @inlined

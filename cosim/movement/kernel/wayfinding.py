@@ -17,12 +17,12 @@ from cosim.crowd.state import (
     WAITING,
     WALKING,
 )
-from cosim.movement.kernel.memory import CLEARANCE, Site, fix_position
+from cosim.movement.kernel.memory import CLEARANCE, Site, fix_position, middle_of
 from cosim.movement.kernel.merging import has_turn, take_turn
 from cosim.movement.kernel.stair_ends import carry_over
-from cosim.movement.kernel.vector_memory import fetch_early
 from cosim.navigation.air import NOTICEABLE, speed_factor
-from cosim.navigation.fields import LEVEL, RAMP
+from cosim.navigation.fetching import fetch_early
+from cosim.navigation.gates import RAMP
 from cosim.navigation.marching import HEADING_X, HEADING_Y, HEADINGS
 from cosim.navigation.routes import NO_EXIT, NO_ROUTE
 from cosim.navigation.tiles import CELL, NO_CELL, cell_at
@@ -37,7 +37,7 @@ _DOORWAY = 0.6  # m before a gate
 @inlined
 def orient(person: Record, site: Site, now: float, dt: float) -> None:
     """Set a person's way, free speed and distances for this step."""
-    fix_position(person)
+    fix_position(person, person.x, person.y)
     if person.state == WAITING and now >= person.start_time - 1e-9:
         person.state, person.progress_time, person.fallen = WALKING, now, 0.0
     person.way_x = person.way_y = person.free_speed = 0.0
@@ -98,26 +98,23 @@ def expect_field(person: Record, site: Site) -> None:
     """Fetch early what `_read_field` will need, if anything."""
     fields, index = site.fields, site.gates[np.uint32(max(person.target, 0))].field + person.cell
     is_new = index != person.field_index
-    fetch_early(fields.distance, index * is_new)
-    fetch_early(fields.potential, index * is_new)
-    fetch_early(fields.heading, index * is_new)
-    fetch_early(fields.swerve, index * is_new)
-    fetch_early(fields.cell_x, person.cell * is_new)
-    fetch_early(fields.cell_y, person.cell * is_new)
+    fetch_early(fields.ways, index * is_new)
+    fetch_early(fields.points, 2 * person.cell * (is_new & (person.wall_count > 0)))
+    fetch_early(site.personal, person.id * person.on_flight)
 
 
 @inlined
 def _read_field(person: Record, site: Site, index: int) -> None:
-    fields, person.field_index = site.fields, index
+    person.field_index, cell = index, np.uint32(person.cell)
     offset = site.own_offset[person.outlook, np.uint32(person.target)]
-    if offset == SHARED:
-        person.field_distance, person.field_heading = fields.distance[index], fields.heading[index]
-        person.field_potential, person.field_swerve = fields.potential[index], fields.swerve[index]
-    else:
-        way = site.own_ways[offset + person.cell]
-        person.field_distance, person.field_heading = way.distance, way.heading
-        person.field_potential, person.field_swerve = way.potential, way.swerve
-    person.cell_x, person.cell_y = fields.cell_x[person.cell], fields.cell_y[person.cell]
+    way = site.fields.ways[np.uint64(index)] if offset == SHARED else site.own_ways[offset + cell]
+    person.field_distance, person.field_heading = way.distance, way.heading
+    person.field_potential, person.field_swerve = way.potential, way.swerve
+    person.field_on_flight = way.on_flight
+    if person.wall_count or not person.spot:
+        person.cell_x, person.cell_y = site.fields.points[cell, 0], site.fields.points[cell, 1]
+    else:  # in the open, every spot is a cell
+        person.cell_x, person.cell_y = middle_of(person.spot)
 
 
 @inlined
@@ -166,9 +163,9 @@ def _follow_route(person: Record, site: Site, now: float, dt: float) -> None:
         way_x, way_y = way_x / length, way_y / length
     person.way_x, person.way_y = way_x, way_y
     person.pace, person.free_speed = 1.0, person.desired_speed
-    if gate.slope != LEVEL and site.fields.on_flight[person.cell]:
+    if person.field_on_flight:
         person.on_flight, person.pace = gate.slope != RAMP, gate.pace
-        own_speed = person.desired_speed * site.personal[person.id].pace[gate.slope]
+        own_speed = person.desired_speed * site.personal[np.uint32(person.id)].pace[gate.slope]
         person.free_speed = gate.belt if gate.belt > 0.0 else own_speed * person.pace
     if remaining < person.closest - PROGRESS:
         if person.closest < np.inf:
@@ -280,7 +277,7 @@ def pass_gate(person: Record, index: int, site: Site, counters: Record, time: fl
     back = site.gates[gate.reverse]
     if gate.is_stair:
         carry_over(person, gate, back)
-        counters.stale, person.steering = True, 0.0
+        person.steering = 0.0
     cell = cell_at(
         site.tiles, person.x - 1.3 * CELL * back.out_x, person.y - 1.3 * CELL * back.out_y
     )

@@ -7,11 +7,15 @@ effective width, whether or not that is a whole number of files.
 
 import math
 
-from cosim.arrays import Record
+import numpy as np
+
+from cosim.arrays import Array, Record
 from cosim.compiled import inlined
-from cosim.crowd.state import LEAVING, NO_GATE, WALKING
-from cosim.movement.kernel.lanes import Lanes, clamp, least
+from cosim.crowd.state import LEAVING, WALKING
+from cosim.movement.kernel.columns import column
+from cosim.movement.kernel.lanes import BATCH, Lanes, clamp, count, least, most, where
 from cosim.movement.kernel.memory import Site
+from cosim.movement.models.walkers import Walkers
 from cosim.navigation.segments import is_solid
 from cosim.navigation.tiles import tile_at
 
@@ -34,50 +38,62 @@ def weight_of(forward: Lanes, aside: Lanes) -> Lanes:
 
 
 @inlined
-def area_each(others: float, width: float) -> float:
+def area_each(others: Lanes, width: Lanes) -> Lanes:
     """The m² for each person, given the sum of the others' weights.
 
     One's own half is left out when nearly alone, so that a lone walker is never slowed.
     """
-    return AHEAD / 2 * width / max(others + min(2.0 * others, 0.5), 1e-6)
+    return AHEAD / 2 * width / most(others + least(2.0 * others, 0.5), 1e-6)
 
 
 @inlined
-def boundary_layer(person: Record) -> float:
-    return float(_CALM_LAYER + person.eagerness * (_EAGER_LAYER - _CALM_LAYER))
+def boundary_layer(eagerness: Lanes | float) -> Lanes:
+    return _CALM_LAYER + eagerness * (_EAGER_LAYER - _CALM_LAYER)
 
 
 @inlined
-def effective_width(person: Record, site: Site) -> float:
+def effective_width(people: Array, batch: Array, own: Walkers, site: Site, moved: Array) -> Lanes:
     """Across their way, as it is weighed. It is measured again at each new spot."""
-    if person.state == LEAVING or person.free_speed == 0.0 or not person.other_count:
-        return OPEN_WIDTH
-    if person.width_spot != person.spot or person.spot == 0:
-        left, right = _free_sides(person, site, boundary_layer(person))
+    length = 0
+    for lane in range(BATCH):
+        person, moved[np.uint32(length)] = people[batch[lane]], batch[lane]
+        is_new = (person.width_spot != person.spot) | (person.spot == 0)
+        length += (
+            is_new
+            & (person.state != LEAVING)
+            & (person.free_speed > 0.0)
+            & (person.other_count > 0)
+        )
+    for slot in moved[:length]:
+        person = people[slot]
+        left, right = _free_sides(person, site, boundary_layer(person.eagerness))
         person.width_spot, person.effective_width = person.spot, _weighed(left) + _weighed(right)
-    return float(person.effective_width)
+    is_measured = own.walks & (own.state < LEAVING) & (column(people, batch, "other_count") > 0.0)
+    return where(is_measured, column(people, batch, "effective_width"), OPEN_WIDTH)
 
 
 @inlined
-def stream_width(person: Record, site: Site, effective: float) -> float:
+def stream_width(own: Walkers, site: Site, targets: Array, effective: Lanes) -> Lanes:
     """The width over which people stand: at least a file's, unless the gap is tighter than that."""
-    clear = effective + 2.0 * boundary_layer(person)
-    width = max(effective, min(max(1.5 * clear - 0.25, 0.3), _ONE_FILE))
-    if person.target == NO_GATE or site.gates[person.target].is_stair:
+    clear = effective + 2.0 * boundary_layer(own.eagerness)
+    width = most(effective, clamp(1.5 * clear - 0.25, 0.3, _ONE_FILE))
+    away = where(
+        own.state == WALKING,
+        own.field_distance * (1.0 / _BEFORE_DOOR),
+        -own.to_go * (1.0 / _BEYOND_EXIT),
+    )
+    if not count(own.has_target & (away < 1.0)):
         return width
-    if person.state == WALKING:
-        away = person.field_distance * (1.0 / _BEFORE_DOOR)
-    else:
-        away = -person.to_go * (1.0 / _BEYOND_EXIT)
-    in_doorway = min(max(2.0 - 2.0 * away, 0.0), 1.0)
+    is_door = own.has_target & ~column(site.gates, targets, "is_stair")
+    in_doorway = where(is_door, clamp(2.0 - 2.0 * away, 0.0, 1.0), 0.0)
     contraction = _FILE_CONTRACTION + share_of_open(effective) * (_CONTRACTION - _FILE_CONTRACTION)
-    return float(width * (1.0 - contraction * (1.0 - person.eagerness) * in_doorway))
+    return width * (1.0 - contraction * (1.0 - own.eagerness) * in_doorway)
 
 
 @inlined
-def share_of_open(effective: float) -> float:
+def share_of_open(effective: Lanes) -> Lanes:
     """From 0 where people pass in a file or two, to 1 in the open."""
-    return min(max((effective - _TWO_FILES) * (1.0 / (OPEN_WIDTH - _TWO_FILES)), 0.0), 1.0)
+    return clamp((effective - _TWO_FILES) * (1.0 / (OPEN_WIDTH - _TWO_FILES)), 0.0, 1.0)
 
 
 @inlined

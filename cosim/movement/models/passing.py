@@ -1,31 +1,32 @@
 """Bodies in the `velocity` model: who goes first, how near two may come, and squeezing past."""
 
-import math
-
-from cosim.arrays import Array, Record
+from cosim.arrays import Array
 from cosim.compiled import inlined
-from cosim.crowd.state import NO_GATE
+from cosim.movement.kernel.columns import column, set_column
 from cosim.movement.kernel.lanes import (
-    WIDTH,
+    BATCH,
     Lanes,
     Mask,
+    clamp,
     count,
-    filled,
+    floor,
+    for_each,
     least,
-    lowest,
     most,
+    root,
     where,
 )
 from cosim.movement.kernel.memory import CLEARANCE, Site
 from cosim.movement.kernel.threads import Thread
-from cosim.movement.kernel.vector_memory import Others, append_chosen, load
+from cosim.movement.kernel.vector_memory import Others, load_each
+from cosim.movement.models.walkers import WALL_ROWS, Walkers, away_from_wall
 from cosim.navigation.routes import NO_EXIT
-from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.navigation.ways.room_fields import APART
 
 _BODY_DEPTH = 0.24  # m between the centres of two people who pass sideways
 _PATIENCE = 6.0  # s without progress, after which passing sideways is plainly not enough
 _AT_DOOR = 2.0  # m
+_FAR_FROM_DOOR = -2.0
 _TRIES_EVERY = 30.0  # s
 _LOCKED_AFTER = 12.0  # s in which nobody has got through the gate that they head for
 _OPPOSED_WITHIN = 0.45  # m between centres
@@ -33,25 +34,23 @@ _CRUSHED_WITHIN, _CRUSHED_FOR = 0.2, 1.0  # m between centres; s
 
 
 @inlined
-def relation(person: Record, other: Others) -> tuple[Mask, Mask, Mask]:
+def relation(own: Walkers, other: Others) -> tuple[Mask, Mask, Mask]:
     """Who goes first, who of them is in the same queue, and who is not in the same stream at all.
 
     The rest come after. A queue's order follows the routes, so that it has no circles to lock in.
     """
-    alignment = person.way_x * other.way_x + person.way_y * other.way_y
-    on_routes = other.steering + person.steering < 0.5
-    same_target, is_aligned = on_routes & (other.target == person.target), alignment > 0.5
-    is_beyond = on_routes & (other.target == person.onward)
-    is_before = on_routes & (other.onward == person.target)
-    same_goal = on_routes & (other.goal == person.goal) & (person.goal != NO_EXIT)
+    alignment = own.way_x * other.way_x + own.way_y * other.way_y
+    on_routes = other.steering + own.steering < 0.5
+    same_target, is_aligned = on_routes & (other.target == own.target), alignment > 0.5
+    is_beyond = on_routes & (other.target == own.onward)
+    is_before = on_routes & (other.onward == own.target)
+    same_goal = on_routes & (other.goal == own.goal) & (own.goal > NO_EXIT)
     merges = (same_goal | is_beyond | is_before) & (alignment > -0.2)
-    ahead = person.potential - other.potential
+    ahead = own.potential - other.potential
     same_ways = same_target & (abs(ahead) < APART / 2)
-    in_stream = (
-        (same_ways | is_aligned | merges) & (other.free_speed > 0.0) & (person.free_speed > 0.0)
-    )
-    in_front = other.dx * (person.way_x + other.way_x) + other.dy * (person.way_y + other.way_y)
-    along_route = where(is_beyond, 1.0, where(is_before, -1.0, person.to_go - other.to_go))
+    in_stream = (same_ways | is_aligned | merges) & (other.free_speed > 0.0) & own.walks
+    in_front = other.dx * (own.way_x + other.way_x) + other.dy * (own.way_y + other.way_y)
+    along_route = where(is_beyond, 1.0, where(is_before, -1.0, own.to_go - other.to_go))
     lead = where(same_ways, ahead, where(is_aligned, in_front, along_route))
     wins_tie = (other.dx > 0.0) | ((other.dx == 0.0) & (other.dy > 0.0))
     leads = in_stream & ((lead > 0.0) | ((lead == 0.0) & wins_tie))
@@ -60,129 +59,150 @@ def relation(person: Record, other: Others) -> tuple[Mask, Mask, Mask]:
 
 
 @inlined
-def waits_still(person: Record, stranger_gap: float, stranger_distance: float) -> bool:
+def waits_still(own: Walkers, stranger_gap: Lanes, stranger_distance: Lanes) -> Mask:
     """Whoever cannot get past someone who stands gives up, and tries again now and then."""
-    is_barred = stranger_gap < 0.1 and stranger_distance > 2 * _OPPOSED_WITHIN
-    return bool(is_barred and person.idle % _TRIES_EVERY > _PATIENCE)
+    is_barred = (stranger_gap < 0.1) & (stranger_distance > 2 * _OPPOSED_WITHIN)
+    return is_barred & (own.idle - _TRIES_EVERY * floor(own.idle / _TRIES_EVERY) > _PATIENCE)
 
 
 @inlined
-def has_right_of_way(person: Record, other: Others, is_stranger: Mask, site: Site) -> Mask:
+def gate_facing(people: Array, batch: Array, own: Walkers, site: Site, targets: Array) -> Lanes:
+    """For those at a door, the gate by which others come out of it. Else one that none has."""
+    is_at_door = own.field_distance * column(people, batch, "pace") < _AT_DOOR
+    if not count(is_at_door):
+        return for_each(_FAR_FROM_DOOR)
+    return where(is_at_door, column(site.gates, targets, "reverse"), _FAR_FROM_DOOR)
+
+
+@inlined
+def has_right_of_way(
+    own: Walkers, other: Others, is_stranger: Mask, facing: Lanes, way_back: Lanes
+) -> Mask:
     """Whoever comes out of a doorway, and otherwise whoever is nearer to their exit.
 
     Those who stand let the blocked by.
     """
-    walks = is_stranger & (other.free_speed > 0.0)
-    if person.free_speed == 0.0 or person.target == NO_GATE:
-        return walks & (other.squeeze > 0.99)
-    is_nearer = other.to_go < person.to_go
-    if person.field_distance * person.pace < _AT_DOOR:
-        is_nearer |= ~(other.target == site.gates[person.target].reverse)
-    return walks & is_nearer & ~(other.target == person.way_back)
+    is_nearer = (other.to_go < own.to_go) | ((facing > _FAR_FROM_DOOR) & ~(other.target == facing))
+    heads_on = own.walks & own.has_target
+    goes_first = (heads_on & is_nearer & ~(other.target == way_back)) | (
+        ~heads_on & (other.squeeze > 0.99)
+    )
+    return is_stranger & (other.free_speed > 0.0) & goes_first
 
 
 @inlined
-def is_stuck(person: Record) -> bool:
+def is_stuck(own: Walkers) -> Mask:
     """Jostling on the spot looks like progress from one step to the next, but not over seconds."""
-    return bool(person.free_speed > 0.0 and person.squeeze > 0.8 and person.idle > _PATIENCE)
+    return own.walks & (own.squeeze > 0.8) & (own.idle > _PATIENCE)
 
 
 @inlined
-def least_distance(person: Record, other: Others, is_stranger: Mask, distance: Lanes) -> Lanes:
-    """How near two centres may come: from touching, to passing sideways, to a last resort.
+def least_distance(own: Walkers, other: Others) -> Lanes:
+    """How near two centres may come: from touching, to passing sideways."""
+    touch, squeeze = own.radius + other.radius, most(other.squeeze, own.squeeze)
+    return touch - least(squeeze, 1.0) * (touch - least(touch, _BODY_DEPTH))
+
+
+@inlined
+def last_resort(own: Walkers, other: Others, is_stranger: Mask, distance: Lanes) -> Lanes:
+    """As `least_distance`, but strangers who touch and are locked may come nearer still.
 
     Someone who is blocked by a fallen person steps over them.
     """
-    touch, squeeze = person.radius + other.radius, most(other.squeeze, person.squeeze)
-    depth = least(touch, _BODY_DEPTH)
-    closest = touch - least(squeeze, 1.0) * (touch - depth)
-    if not count(is_stranger & (touch > distance)):
-        return closest
-    both_walk = (other.free_speed > 0.0) & (person.free_speed > 0.0)
-    resort = where(is_stranger & both_walk, most(squeeze - 1.0, 0.0), 0.0)
-    steps_over = (other.fallen > 0.0) & ((distance < 0.95 * depth) | (person.squeeze > 0.99))
-    return where(steps_over, 1e-3, closest - resort * 0.9 * depth)
+    touch, closest = own.radius + other.radius, least_distance(own, other)
+    depth, touches = least(touch, _BODY_DEPTH), is_stranger & (touch > distance)
+    both_walk = (other.free_speed > 0.0) & own.walks
+    resort = where(touches & both_walk, most(most(other.squeeze, own.squeeze) - 1.0, 0.0), 0.0)
+    steps_over = (other.fallen > 0.0) & ((distance < 0.95 * depth) | (own.squeeze > 0.99))
+    return where(touches & steps_over, 1e-3, closest - resort * 0.9 * depth)
 
 
 @inlined
 def keep_clear(
-    person: Record,
+    own: Walkers,
+    top_speed: Lanes,
     thread: Thread,
-    site: Site,
-    walls: Array,
-    vx: float,
-    vy: float,
+    noted: int,
+    walls: int,
+    vx: Lanes,
+    vy: Lanes,
     dt: float,
-) -> tuple[float, float]:
+) -> tuple[Lanes, Lanes]:
     """Slide along people and walls, then slow down so as to use only one's half of each gap."""
-    squared = vx * vx + vy * vy
-    if squared < 1e-12:
-        return 0.0, 0.0
-    if squared > person.desired_speed**2:
-        scale = person.desired_speed / math.sqrt(squared)
-        vx, vy = scale * vx, scale * vy
+    speed = root(vx * vx + vy * vy)
+    scale = where(speed < 1e-6, 0.0, least(top_speed / speed, 1.0))
+    wish_x, wish_y = vx, vy = scale * vx, scale * vy
     towards_x, towards_y, allowed = thread.numbers[0], thread.numbers[1], thread.numbers[2]
-    too_fast = 0
-    for first in range(0, person.other_count, WIDTH):
-        approach = vx * load(towards_x, first) + vy * load(towards_y, first)
-        too_fast = append_chosen(thread.slots, too_fast, first, approach > load(allowed, first))
-    if not too_fast and not len(walls):
-        return vx, vy
-    for n in thread.slots[:too_fast]:
-        excess = max(vx * towards_x[n] + vy * towards_y[n] - allowed[n], 0.0)
-        vx, vy = vx - excess * towards_x[n], vy - excess * towards_y[n]
-    for slot in walls:
-        wall = site.segments[slot]
-        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
-            distance, away_x, away_y = away_from(wall, person.x, person.y)
-            spare = max(distance - wall_distance(person), 0.0) / dt
-            excess = max(-(vx * away_x + vy * away_y) - spare, 0.0)
-            vx, vy = vx + excess * away_x, vy + excess * away_y
-    shares = filled(1.0)
-    for first in range(0, person.other_count, WIDTH):
-        approach, limit = (
-            vx * load(towards_x, first) + vy * load(towards_y, first),
-            load(allowed, first),
+    for first in range(0, noted, BATCH):
+        x, y, limit = (
+            load_each(towards_x, first),
+            load_each(towards_y, first),
+            load_each(allowed, first),
         )
-        shares = least(shares, where(approach > limit + 1e-3, limit / approach, 1.0))
-    share = lowest(shares)
+        limit = where(wish_x * x + wish_y * y > limit, limit, 1e6)
+        excess = most(vx * x + vy * y - limit, 0.0)
+        vx, vy = vx - excess * x, vy - excess * y
+    for first in range(0, walls, WALL_ROWS):
+        distance, away_x, away_y = away_from_wall(thread.numbers[3], first)
+        spare = most(distance - wall_distance(own), 0.0) * (1.0 / dt)
+        excess = most(-(vx * away_x + vy * away_y) - spare, 0.0)
+        vx, vy = vx + excess * away_x, vy + excess * away_y
+    share = for_each(1.0)
+    for first in range(0, noted, BATCH):
+        approach = vx * load_each(towards_x, first) + vy * load_each(towards_y, first)
+        limit = load_each(allowed, first)
+        share = least(share, where(approach > limit + 1e-3, limit / approach, 1.0))
     return share * vx, share * vy
 
 
 @inlined
-def wall_distance(person: Record) -> float:
-    return float(person.radius - min(person.squeeze, 1.0) * max(person.radius - CLEARANCE, 0.0))
+def wall_distance(own: Walkers) -> Lanes:
+    return own.radius - least(own.squeeze, 1.0) * most(own.radius - CLEARANCE, 0.0)
+
+
+@inlined
+def are_locked(
+    people: Array, batch: Array, own: Walkers, site: Site, targets: Array, stranger_distance: Lanes
+) -> Mask:
+    is_opposed = is_stuck(own) & (stranger_distance < _OPPOSED_WITHIN)
+    if not count(is_opposed):
+        return is_opposed
+    now = column(people, batch, "progress_time") + own.idle
+    has_stopped = now - column(site.traffic, targets, "passed_at") > _LOCKED_AFTER
+    return is_opposed & (has_stopped | ~own.has_target)
 
 
 @inlined
 def next_squeeze(
-    person: Record, site: Site, queue_speed: float, stranger_distance: float, change: float
-) -> float:
+    own: Walkers,
+    is_held: Mask,
+    is_locked: Mask,
+    queue_speed: Lanes,
+    stranger_distance: Lanes,
+    change: float,
+) -> Lanes:
     """Squeeze harder while the queue would let one walk but something else does not."""
-    progress = person.vx * person.way_x + person.vy * person.way_y
-    is_locked = is_stuck(person) and stranger_distance < _OPPOSED_WITHIN
-    if is_locked and person.target != NO_GATE:
-        now = person.progress_time + person.idle
-        is_locked = now - site.traffic[person.target].passed_at > _LOCKED_AFTER
+    progress = own.vx * own.way_x + own.vy * own.way_y
     # Those who shuffle along in their own queue often stop for someone beside them.
-    is_shuffling = (
-        queue_speed < 0.25 * person.free_speed and stranger_distance > 2 * _OPPOSED_WITHIN
-    )
-    is_packed = is_shuffling or queue_speed < 0.02 + 0.05 / person.time_gap
-    if is_packed or person.held or (progress > 0.3 * queue_speed and not is_stuck(person)):
-        easing = 0.01 if is_locked and person.squeeze > 1.0 else 0.5
-        return float(max(person.squeeze - easing * change, 0.0))
-    if person.squeeze < 1.0:
-        return float(min(person.squeeze + change, 1.0))
-    return float(min(max(person.squeeze + (0.06 if is_locked else -0.3) * change, 1.0), 2.0))
+    is_shuffling = (queue_speed < 0.25 * own.free_speed) & (stranger_distance > 2 * _OPPOSED_WITHIN)
+    is_packed = is_shuffling | (queue_speed < 0.02 + 0.05 / own.time_gap)
+    eases = is_packed | is_held | ((progress > 0.3 * queue_speed) & ~is_stuck(own))
+    eased = most(own.squeeze - where(is_locked & (own.squeeze > 1.0), 0.01, 0.5) * change, 0.0)
+    resorted = clamp(own.squeeze + where(is_locked, 0.06, -0.3) * change, 1.0, 2.0)
+    return where(eases, eased, where(own.squeeze < 1.0, least(own.squeeze + change, 1.0), resorted))
 
 
 @inlined
-def note_crush(person: Record, site: Site, stranger_distance: float, dt: float) -> None:
+def note_crush(
+    people: Array, batch: Array, own: Walkers, site: Site, stranger_distance: Lanes, dt: float
+) -> None:
     """Remember where the last resort kept two bodies inside each other, for the run to warn of."""
-    if person.squeeze > 1.0 and stranger_distance < _CRUSHED_WITHIN:
-        person.kept += dt
-        if person.kept > _CRUSHED_FOR:
-            person.crushed_in = site.fields.cell_room[person.cell]
-    else:
-        person.kept = 0.0
+    # A squeeze above 1 takes many steps to fade, so `kept` is back at 0 before this stops looking.
+    if count(own.squeeze > 0.0):
+        is_crushed = (own.squeeze > 1.0) & (stranger_distance < _CRUSHED_WITHIN)
+        kept = where(is_crushed, column(people, batch, "kept") + dt, 0.0)
+        set_column(people, batch, "kept", kept)
+        for lane in range(BATCH if count(kept > _CRUSHED_FOR) else 0):
+            person = people[batch[lane]]
+            if person.kept > _CRUSHED_FOR:
+                person.crushed_in = site.fields.cell_room[person.cell]

@@ -7,48 +7,55 @@ and density, and sets the flows of passages and how tightly queues stand. The di
 along the route, turned aside by the people ahead. `passing.py` has who gives way to whom.
 """
 
-import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from cosim.arrays import Array, Record
+from cosim.arrays import Array
 from cosim.compiled import inlined
-from cosim.crowd.state import NO_GATE, WAITING, WALKING
+from cosim.crowd.state import WAITING
+from cosim.movement.kernel.batches import OWN_ROW, SPARE_ROW, line_up
+from cosim.movement.kernel.columns import column, set_column
 from cosim.movement.kernel.lanes import (
-    WIDTH,
+    BATCH,
     Lanes,
     Mask,
     clamp,
     count,
-    filled,
+    for_each,
     least,
-    lowest,
     most,
     root,
-    total,
     where,
 )
-from cosim.movement.kernel.memory import Lists, Site, walls_of
-from cosim.movement.kernel.neighbours import entries, others_at
+from cosim.movement.kernel.memory import Lists, Site
 from cosim.movement.kernel.rules import MovementModel, Reach, TimeStep, rule_for
 from cosim.movement.kernel.threads import Thread
-from cosim.movement.kernel.vector_memory import Others, store
-from cosim.movement.models.elbow_room import (
-    AHEAD,
-    weight_of,
-)
+from cosim.movement.kernel.vector_memory import Others, gather, store
+from cosim.movement.models.elbow_room import AHEAD, effective_width, weight_of
 from cosim.movement.models.passing import (
+    are_locked,
+    gate_facing,
     has_right_of_way,
     is_stuck,
     keep_clear,
+    last_resort,
     least_distance,
     next_squeeze,
     note_crush,
     relation,
     waits_still,
     wall_distance,
+)
+from cosim.movement.models.walkers import (
+    WALL_ROWS,
+    Walkers,
+    away_from_wall,
+    note_targets,
+    note_walls,
+    unit,
+    walkers_in,
 )
 from cosim.movement.models.walking_speed import (
     FARTHEST,
@@ -57,10 +64,8 @@ from cosim.movement.models.walking_speed import (
     needs_of,
     speed_among_strangers,
     speed_in_stream,
-    when_pressed,
 )
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.segments import away_from, is_nearest_part, is_solid
 from cosim.scenario.values import Number, Seconds
 
 _PRESSED_WITHIN = 1.2  # m between centres
@@ -98,7 +103,7 @@ class Velocity(MovementModel):
     """Half the width of one's path, in sums of two radii."""
     path_edge: Annotated[Number, Field(ge=0.05, le=1)] = 0.45
     """The share of it over which someone counts ever less."""
-    skin, specific_flow = 0.7, 1.25
+    skin, specific_flow, lets_sleep = 0.7, 1.25, True
 
     def constants(self, navigator: Navigator) -> Constants:
         given = Constants(*(getattr(self, name) for name in Constants._fields))
@@ -120,104 +125,112 @@ class Velocity(MovementModel):
 class _Surroundings(NamedTuple):
     """What a person's neighbours add up to. Strangers are those who are not in their stream."""
 
-    turn: float  # to the left, as the tangent of an angle
-    leader_gap: float  # m, the less for someone at the edge of the path
-    stranger_gap: float
-    stranger_distance: float  # m between centres, of those who walk
-    leaders: float  # the sum of their weights in the stretch ahead
-    strangers: float
-    pressure: float  # how much more closely they are followed than they follow
-    sidestep: float  # to the left
-    retreat_x: float  # m/s
-    retreat_y: float
+    turn: Lanes  # to the left, as the tangent of an angle
+    leader_gap: Lanes  # m, the less for someone at the edge of the path
+    stranger_gap: Lanes
+    stranger_distance: Lanes  # m between centres, of those who walk
+    leaders: Lanes  # the sum of their weights in the stretch ahead
+    strangers: Lanes
+    pressure: Lanes  # how much more closely they are followed than they follow
+    sidestep: Lanes  # to the left
+    retreat_x: Lanes  # m/s
+    retreat_y: Lanes
 
 
-@rule_for(Constants)
+@rule_for(Constants, together=True)
 @inlined
 def _walk(
-    model: Constants, people: Array, index: int, site: Site, lists: Lists, thread: Thread, dt: float
+    model: Constants, people: Array, row: int, site: Site, lists: Lists, thread: Thread, dt: float
 ) -> None:
-    person = people[index]
-    if person.heading_x * person.way_x + person.heading_y * person.way_y <= 0.0:
-        person.heading_x, person.heading_y = person.way_x, person.way_y
-    needs = needs_of(person, site, model.personal_space)
-    around = _survey(model, person, people, site, lists, thread, dt)
-    walls = walls_of(person, lists)
-    vx, vy, queue_speed = around.retreat_x, around.retreat_y, 0.0
-    if person.free_speed > 0.0:
-        queue_speed, speed = _speeds(model, person, needs, around)
-        sidestep = _SIDESTEP_SPEED * _clamp(around.sidestep, -1.0, 1.0)
-        vx += speed * person.heading_x - sidestep * person.way_y
-        vy += speed * person.heading_y + sidestep * person.way_x
-        _steer(model, person, around.turn, site, walls, dt)
-        if waits_still(person, around.stranger_gap, around.stranger_distance):
-            vx = vy = queue_speed = 0.0
-    if vx * person.vx + vy * person.vy < 0.0:
-        # Turning back takes more than a step, or someone pressed from two sides would tremble.
-        vx, vy = (vx + person.vx) / 2, (vy + person.vy) / 2
-    person.next_vx, person.next_vy = keep_clear(person, thread, site, walls, vx, vy, dt)
-    person.next_squeeze = next_squeeze(
-        person, site, queue_speed, around.stranger_distance, dt / model.squeeze_time
-    )
-    note_crush(person, site, around.stranger_distance, dt)
+    batch, targets = thread.batches[row], thread.batches[OWN_ROW]
+    note_targets(people, batch, thread)
+    walls = note_walls(people, batch, site, lists, thread.numbers[3])
+    own = walkers_in(people, batch)
+    effective = effective_width(people, batch, own, site, thread.batches[SPARE_ROW])
+    around, noted = _survey(model, people, batch, own, site, lists, thread, dt)
+    pressed = own.eagerness * clamp(around.pressure, -1.0, 1.0)
+    needs = needs_of(own, site, targets, effective, pressed, model.personal_space)
+    queue_speed, speed = _speeds(model, own, needs, around)
+    sidestep = _SIDESTEP_SPEED * clamp(around.sidestep, -1.0, 1.0)
+    waits = own.walks & waits_still(own, around.stranger_gap, around.stranger_distance)
+    vx = where(own.walks, speed * own.heading_x - sidestep * own.way_y, 0.0) + around.retreat_x
+    vy = where(own.walks, speed * own.heading_y + sidestep * own.way_x, 0.0) + around.retreat_y
+    vx, vy = where(waits, 0.0, vx), where(waits, 0.0, vy)
+    queue_speed = where(own.walks & ~waits, queue_speed, 0.0)
+    # Turning back takes more than a step, or someone pressed from two sides would tremble.
+    turns_back = vx * own.vx + vy * own.vy < 0.0
+    vx, vy = where(turns_back, (vx + own.vx) * 0.5, vx), where(turns_back, (vy + own.vy) * 0.5, vy)
+    top_speed = column(people, batch, "desired_speed")
+    vx, vy = keep_clear(own, top_speed, thread, noted, walls, vx, vy, dt)
+    heading_x, heading_y = _steered(model, own, around.turn, thread.numbers[3], walls, dt)
+    is_locked = are_locked(people, batch, own, site, targets, around.stranger_distance)
+    is_held, change = column(people, batch, "held"), dt / model.squeeze_time
+    squeeze = next_squeeze(own, is_held, is_locked, queue_speed, around.stranger_distance, change)
+    note_crush(people, batch, own, site, around.stranger_distance, dt)
+    set_column(people, batch, "next_vx", vx)
+    set_column(people, batch, "next_vy", vy)
+    set_column(people, batch, "next_squeeze", squeeze)
+    set_column(people, batch, "heading_x", where(own.walks, heading_x, own.heading_x))
+    set_column(people, batch, "heading_y", where(own.walks, heading_y, own.heading_y))
 
 
 @inlined
 def _speeds(
-    model: Constants, person: Record, needs: Needs, around: _Surroundings
-) -> tuple[float, float]:
+    model: Constants, own: Walkers, needs: Needs, around: _Surroundings
+) -> tuple[Lanes, Lanes]:
     """What their own stream allows, and what everyone does."""
-    if person.eagerness > 0.0:
-        needs = when_pressed(needs, person.eagerness * _clamp(around.pressure, -1.0, 1.0))
-    queue_speed = speed_in_stream(person, needs, model.caution, around.leader_gap, around.leaders)
-    speed = min(queue_speed, around.stranger_gap * (2.0 / person.time_gap))
-    if around.strangers > 0.0:
-        among = speed_among_strangers(
-            person, needs, model.caution, around.leaders, around.strangers
-        )
-        speed = min(speed, among)
+    queue_speed = speed_in_stream(own, needs, model.caution, around.leader_gap, around.leaders)
+    speed = least(queue_speed, around.stranger_gap * (2.0 / own.time_gap))
+    if count(around.strangers > 0.0):
+        among = speed_among_strangers(own, needs, model.caution, around.leaders, around.strangers)
+        speed = where(around.strangers > 0.0, least(speed, among), speed)
     return queue_speed, speed
 
 
 @inlined
-def _single_file(person: Record, site: Site) -> float:
+def _single_file(own: Walkers, site: Site, targets: Array) -> Lanes:
     """Just before a door that is too narrow for two, everyone ahead counts as in one's path."""
-    if person.field_distance > _MERGING or person.state != WALKING or person.target == NO_GATE:
-        return 0.0
-    gate = site.gates[person.target]
-    return (
-        0.0 if gate.is_area else _clamp((_TWO_ABREAST - gate.length) / (_TWO_ABREAST / 2), 0.0, 1.0)
+    is_merging = own.is_on_route & (own.field_distance <= _MERGING)
+    if not count(is_merging):
+        return for_each(0.0)
+    lacking = (_TWO_ABREAST - column(site.gates, targets, "length")) * (2.0 / _TWO_ABREAST)
+    return where(
+        is_merging & ~column(site.gates, targets, "is_area"), clamp(lacking, 0.0, 1.0), 0.0
     )
 
 
 @inlined
 def _survey(
     model: Constants,
-    person: Record,
     people: Array,
+    batch: Array,
+    own: Walkers,
     site: Site,
     lists: Lists,
     thread: Thread,
     dt: float,
-) -> _Surroundings:
-    way_x, way_y = person.way_x, person.way_y
-    heading_x, heading_y = person.heading_x, person.heading_y
-    following = 1.0 / max(person.free_speed * person.time_gap, 1e-6)
-    turn = sidestep = retreat_x = retreat_y = leaders = strangers = pressure = filled(0.0)
-    leader_gap = stranger_gap = stranger_distance = filled(1e6)
-    single_file, noted, meets_strangers = _single_file(person, site), 0, False
-    for entry in entries(person):
-        other = others_at(entry, person, people, lists)
-        dx, dy, touch = other.dx, other.dy, person.radius + other.radius
+) -> tuple[_Surroundings, int]:
+    """Also notes how fast each may near those who are close, and returns the length of that."""
+    way_x, way_y, heading_x, heading_y = own.way_x, own.way_y, own.heading_x, own.heading_y
+    x, y = column(people, batch, "fixed_x"), column(people, batch, "fixed_y")
+    following = 1.0 / most(own.free_speed * own.time_gap, 1e-6)
+    turn = sidestep = retreat_x = retreat_y = leaders = strangers = pressure = for_each(0.0)
+    leader_gap = stranger_gap = stranger_distance = for_each(1e6)
+    targets, some_press, noted = thread.batches[OWN_ROW], count(own.eagerness > 0.0), 0
+    single_file, way_back = _single_file(own, site, targets), column(people, batch, "way_back")
+    facing = gate_facing(people, batch, own, site, targets)
+    close = most(2.1 * dt * column(people, batch, "desired_speed"), model.personal_space)
+    for entry in range(0, line_up(people, batch, lists, thread), BATCH):
+        other = gather(people, thread.slots, entry, x, y)
+        dx, dy, touch = other.dx, other.dy, own.radius + other.radius
         distance, is_there = most(root(dx * dx + dy * dy), 1e-9), other.radius > 0.0
-        leads, queues_ahead, is_stranger = relation(person, other)
-        gap, per_touch = distance - touch, 1.0 / touch
-        closest = least_distance(person, other, is_stranger, distance)
+        leads, queues_ahead, is_stranger = relation(own, other)
+        gap, per_touch, is_stranger = distance - touch, 1.0 / touch, is_stranger & is_there
 
         forward, leftward = dx * way_x + dy * way_y, dy * way_x - dx * way_y
-        presence = where(is_there, weight_of(forward, leftward), 0.0)
-        leaders += where(queues_ahead, presence, 0.0)
-        if person.eagerness > 0.0:
+        presence = weight_of(forward, leftward)
+        leaders += where(queues_ahead & is_there, presence, 0.0)
+        if some_press:
             near = most(1.0 - distance * (1.0 / _PRESSED_WITHIN), 0.0)
             pressure += where(is_there & ~is_stranger, where(leads, -near, near), 0.0)
 
@@ -229,42 +242,40 @@ def _survey(
 
         faced, aside = dx * heading_x + dy * heading_y > 0.0, abs(dy * heading_x - dx * heading_y)
         weight = _in_path(aside * per_touch * (1.0 / model.path_width), model.path_edge)
-        weight = most(weight, where(other.target == person.target, single_file, 0.0))
+        weight = most(weight, where(other.target == own.target, single_file, 0.0))
         free = gap - model.personal_space
         free = most(free, 0.0) / weight + 0.5 * (root(free * free + _SHUFFLE**2) - abs(free))
         leader_gap = least(leader_gap, where(leads & faced & (weight > 1e-6), free, 1e6))
 
         side = where(offset > -0.1, 1.0, -1.0)  # those who meet head-on keep to the right
         urge = clamp(1.0 - gap * (1.0 / _LOOK_AHEAD), 0.0, 1.0) * side
-        overtakes = ~leads & (other.free_speed > _MUCH_FASTER * person.free_speed)
+        overtakes = ~leads & (other.free_speed > _MUCH_FASTER * own.free_speed)
         turn -= urge * where(is_stranger, 1.5 * in_front, where(overtakes, 0.5 * in_line, 0.0))
-        if count(is_stranger & is_there):
-            meets_strangers = True
+        closest = least_distance(own, other)
+        if count(is_stranger):
+            closest = last_resort(own, other, is_stranger, distance)
             strangers += where(is_stranger, presence, 0.0)
             stranger_distance = least(
-                stranger_distance,
-                where(is_stranger & is_there & (other.free_speed > 0.0), distance, 1e6),
+                stranger_distance, where(is_stranger & (other.free_speed > 0.0), distance, 1e6)
             )
             blocks, free = is_stranger & faced & (aside < closest), most(distance - closest, 1e-6)
             weight = _in_path(aside / closest, model.path_edge)
             stranger_gap = least(stranger_gap, where(blocks, free / weight, 1e6))
             underfoot = (other.fallen > 0.0) & (gap < 0.0)
             stranger_gap = least(
-                stranger_gap, where(underfoot, _STEPPING_OVER * 0.5 * person.time_gap, 1e6)
+                stranger_gap, where(underfoot, _STEPPING_OVER * 0.5 * own.time_gap, 1e6)
             )
             # Giving way has got nobody anywhere if they are stuck, so then each tries for a gap.
-            goes_first, insists = (
-                has_right_of_way(person, other, is_stranger, site),
-                is_stuck(person),
-            )
+            goes_first = has_right_of_way(own, other, is_stranger, facing, way_back)
+            insists = is_stuck(own)
             sidestep -= where(
                 blocks & (goes_first | insists), side * most(1.0 - free * 2.5, 0.0), 0.0
             )
-            away = where(goes_first & (not insists), _out_of_path(other, touch, per_touch), 0.0)
+            away = where(goes_first & ~insists, _out_of_path(other, touch, per_touch), 0.0)
             retreat_x, retreat_y = retreat_x - away * other.way_y, retreat_y + away * other.way_x
 
         towards_x, towards_y = dx * (1.0 / distance), dy * (1.0 / distance)
-        space = _space_owed(model, person, touch, closest, leads, is_stranger)
+        space = _space_owed(model, own, touch, closest, leads, is_stranger)
         retreat = clamp((space - distance) * (1.0 / _YIELD_TIME), 0.0, _SIDESTEP_SPEED)
         # Straight behind a leader, one is not in their way.
         behind = towards_x * other.way_x + towards_y * other.way_y
@@ -274,19 +285,20 @@ def _survey(
         store(thread.numbers[0], noted, towards_x)
         store(thread.numbers[1], noted, towards_y)
         store(thread.numbers[2], noted, most(distance - closest, 0.0) * (0.5 / dt))
-        noted += WIDTH
-    return _Surroundings(
-        total(turn),
-        lowest(leader_gap),
-        lowest(stranger_gap) if meets_strangers else 1e6,
-        lowest(stranger_distance) if meets_strangers else 1e6,
-        total(leaders),
-        total(strangers) if meets_strangers else 0.0,
-        total(pressure) if person.eagerness > 0.0 else 0.0,
-        total(sidestep) if meets_strangers else 0.0,
-        total(retreat_x),
-        total(retreat_y),
+        noted += BATCH * (count(gap < close) > 0)
+    around = _Surroundings(
+        turn,
+        leader_gap,
+        stranger_gap,
+        stranger_distance,
+        leaders,
+        strangers,
+        pressure,
+        sidestep,
+        retreat_x,
+        retreat_y,
     )
+    return around, noted
 
 
 @inlined
@@ -304,14 +316,13 @@ def _out_of_path(other: Others, touch: Lanes, per_touch: Lanes) -> Lanes:
 
 @inlined
 def _space_owed(
-    model: Constants, person: Record, touch: Lanes, closest: Lanes, leads: Mask, is_stranger: Mask
+    model: Constants, own: Walkers, touch: Lanes, closest: Lanes, leads: Mask, is_stranger: Mask
 ) -> Lanes:
     """The distance within which a person steps away from another."""
-    if person.state == WAITING:
-        return filled(0.0)
     full = touch + model.personal_space
-    to_stranger = where(person.free_speed > 0.0, closest + model.personal_space / 2, full)
-    return where(leads, full, where(is_stranger, to_stranger, closest))
+    to_stranger = where(own.walks, closest + model.personal_space / 2, full)
+    owed = where(leads, full, where(is_stranger, to_stranger, closest))
+    return where(own.state == WAITING, 0.0, owed)
 
 
 @inlined
@@ -320,32 +331,19 @@ def _in_path(share_aside: Lanes, edge: float) -> Lanes:
 
 
 @inlined
-def _steer(
-    model: Constants, person: Record, turn: float, site: Site, walls: Array, dt: float
-) -> None:
-    """Turn the heading towards the way, less what avoiding people and walls takes."""
-    turn = _clamp(turn, -1.5, 1.5)
-    x, y = person.way_x - turn * person.way_y, person.way_y + turn * person.way_x
-    for slot in walls:
-        wall = site.segments[slot]
-        if is_solid(wall, site.passable) and is_nearest_part(wall, person.x, person.y):
-            distance, away_x, away_y = away_from(wall, person.x, person.y)
-            towards = max(-(x * away_x + y * away_y), 0.0)
-            towards *= _clamp(1.0 - (distance - wall_distance(person)) / _WALL_TURN, 0.0, 0.9)
-            x, y = x + towards * away_x, y + towards * away_y
+def _steered(
+    model: Constants, own: Walkers, turn: Lanes, offsets: Array, walls: int, dt: float
+) -> tuple[Lanes, Lanes]:
+    """The heading, turned towards the way, less what avoiding people and walls takes."""
+    turn = clamp(turn, -1.5, 1.5)
+    x, y = own.way_x - turn * own.way_y, own.way_y + turn * own.way_x
+    for first in range(0, walls, WALL_ROWS):
+        distance, away_x, away_y = away_from_wall(offsets, first)
+        towards = most(-(x * away_x + y * away_y), 0.0)
+        towards *= clamp(1.0 - (distance - wall_distance(own)) * (1.0 / _WALL_TURN), 0.0, 0.9)
+        x, y = x + towards * away_x, y + towards * away_y
     # A heading is used from the next step on and held through it, which is part of the lag.
-    keep = math.sqrt(x * x + y * y) * max(model.turning_time - 1.5 * dt, 0.0) / dt
-    x, y = _unit(x + keep * person.heading_x, y + keep * person.heading_y)
+    keep = root(x * x + y * y) * (max(model.turning_time - 1.5 * dt, 0.0) / dt)
+    x, y = unit(x + keep * own.heading_x, y + keep * own.heading_y)
     # Processors are slow on numbers that are nearly zero.
-    person.heading_x, person.heading_y = x * (abs(x) > 1e-9), y * (abs(y) > 1e-9)
-
-
-@inlined
-def _unit(x: float, y: float) -> tuple[float, float]:
-    length = max(math.sqrt(x * x + y * y), 1e-9)
-    return x / length, y / length
-
-
-@inlined
-def _clamp(value: float, low: float, high: float) -> float:
-    return min(max(value, low), high)
+    return where(abs(x) > 1e-9, x, 0.0), where(abs(y) > 1e-9, y, 0.0)

@@ -2,16 +2,18 @@
 
 from typing import NamedTuple
 
-from cosim.arrays import Record
+from cosim.arrays import Array
 from cosim.compiled import inlined
+from cosim.movement.kernel.columns import column
+from cosim.movement.kernel.lanes import Lanes, clamp, count, for_each, least, most, where
 from cosim.movement.kernel.memory import Site
 from cosim.movement.models.elbow_room import (
     area_each,
     boundary_layer,
-    effective_width,
     share_of_open,
     stream_width,
 )
+from cosim.movement.models.walkers import Walkers
 
 # These were fitted, together, to the flows and densities in docs/verification.md.
 _LANE = 0.245  # m; times the time gap, the m² of floor that each m/s needs
@@ -29,78 +31,63 @@ FARTHEST = 2.0  # m of gap beyond which nobody slows down early
 
 
 class Needs(NamedTuple):
-    """What follows from a person and their place alone.
+    """What follows from a person and their place alone."""
 
-    It is worked out before their neighbours are, as the processor can then do both at once.
-    """
-
-    per_gap: float  # m/s that a metre of gap allows
-    headway_caution: float
-    per_floor: float  # m/s that a spare m² allows
-    standing: float  # m²
-    width: float  # m
-    share_of_open: float
+    per_gap: Lanes  # m/s that a metre of gap allows
+    headway_caution: Lanes
+    per_floor: Lanes  # m/s that a spare m² allows
+    standing: Lanes  # m²
+    width: Lanes  # m
 
 
 @inlined
-def needs_of(person: Record, site: Site, personal_space: float) -> Needs:
-    effective = effective_width(person, site)
-    bodies = (effective / 2 + boundary_layer(person)) / person.radius
-    openness = min(max((bodies - _FILE) * (1.0 / (_ROOMY - _FILE)), 0.0), 1.0)
-    per_gap = 1.0 / (person.time_gap * (1.0 - openness * (1.0 - _OPEN_HEADWAY)))
-    per_floor, tread = (1.0 / _LANE) / person.time_gap, 0.0
-    if person.on_flight:
-        stair = site.gates[person.target]
-        per_floor, tread = per_floor * stair.pace * stair.ease * (1.0 / _STAIR_GAP), stair.tread
-    across = 2 * (person.radius + personal_space) + _COMFORT * (1.0 - person.eagerness)
+def needs_of(
+    own: Walkers, site: Site, targets: Array, effective: Lanes, pressed: Lanes, space: float
+) -> Needs:
+    """In a file or two, being `pressed` from behind gains no more than a shorter headway."""
+    bodies = (effective * 0.5 + boundary_layer(own.eagerness)) / own.radius
+    openness = clamp((bodies - _FILE) * (1.0 / (_ROOMY - _FILE)), 0.0, 1.0)
+    per_gap = 1.0 / (own.time_gap * (1.0 - openness * (1.0 - _OPEN_HEADWAY)))
+    per_floor, tread = (1.0 / _LANE) / own.time_gap, for_each(0.0)
+    if count(own.on_flight):
+        ease = column(site.gates, targets, "pace") * column(site.gates, targets, "ease")
+        per_floor *= where(own.on_flight, ease * (1.0 / _STAIR_GAP), 1.0)
+        tread = where(own.on_flight, column(site.gates, targets, "tread"), 0.0)
+    across = 2.0 * (own.radius + space) + _COMFORT * (1.0 - own.eagerness)
     return Needs(
-        per_gap,
-        min(max(FARTHEST * per_gap / person.free_speed - 1.0, 0.01), HEADWAY_CAUTION),
-        per_floor,
-        across * max(across, _TREADS * tread),
-        stream_width(person, site, effective),
-        share_of_open(effective),
-    )
-
-
-@inlined
-def when_pressed(needs: Needs, pressed: float) -> Needs:
-    """In a file or two, pressing from behind gains no more than a shorter headway."""
-    return Needs(
-        needs.per_gap / (1.0 - _PRESSED_HEADWAY * pressed),
-        needs.headway_caution,
-        needs.per_floor / (1.0 - _PRESSED_GAP * pressed * needs.share_of_open),
-        needs.standing,
-        needs.width,
-        needs.share_of_open,
+        per_gap / (1.0 - _PRESSED_HEADWAY * pressed),
+        clamp(FARTHEST * per_gap / own.free_speed - 1.0, 0.01, HEADWAY_CAUTION),
+        per_floor / (1.0 - _PRESSED_GAP * pressed * share_of_open(effective)),
+        across * most(across, _TREADS * tread),
+        stream_width(own, site, targets, effective),
     )
 
 
 @inlined
 def speed_in_stream(
-    person: Record, needs: Needs, caution: float, leader_gap: float, leaders: float
-) -> float:
-    free, area = person.free_speed, area_each(leaders, needs.width)
-    by_headway = _rounded(leader_gap * needs.per_gap, free, needs.headway_caution)
-    by_floor = _rounded((area - needs.standing) * needs.per_floor, free, caution)
-    creep = _CREEP * max(1.0 - person.idle * (1.0 / _CREEPS_FOR), 0.0)
-    return float(min(by_headway, max(by_floor, min(area * (creep / needs.standing), creep))))
+    own: Walkers, needs: Needs, caution: float, leader_gap: Lanes, leaders: Lanes
+) -> Lanes:
+    free, area = own.free_speed, area_each(leaders, needs.width)
+    by_headway = _rounded(leader_gap * needs.per_gap, free, needs.headway_caution * free)
+    by_floor = _rounded((area - needs.standing) * needs.per_floor, free, caution * free)
+    creep = _CREEP * most(1.0 - own.idle * (1.0 / _CREEPS_FOR), 0.0)
+    return least(by_headway, most(by_floor, least(area * (creep / needs.standing), creep)))
 
 
 @inlined
 def speed_among_strangers(
-    person: Record, needs: Needs, caution: float, leaders: float, strangers: float
-) -> float:
+    own: Walkers, needs: Needs, caution: float, leaders: Lanes, strangers: Lanes
+) -> Lanes:
     """They take floor too, but never bring anyone to a halt by their number alone."""
     area = area_each(leaders + strangers, needs.width)
-    wariness = _FLIGHT_WARINESS if person.on_flight else _WARINESS
-    free = person.free_speed * (1.0 - wariness * min(1.4 * strangers, 1.0))
-    return _rounded(max(area - needs.standing, _SLIPPING * area) * needs.per_floor, free, caution)
+    wariness = where(own.on_flight, _FLIGHT_WARINESS, _WARINESS)
+    free = own.free_speed * (1.0 - wariness * least(1.4 * strangers, 1.0))
+    spare = most(area - needs.standing, _SLIPPING * area)
+    return _rounded(spare * needs.per_floor, free, caution * free)
 
 
 @inlined
-def _rounded(allowed: float, free_speed: float, caution: float) -> float:
-    """The lesser of two speeds, with the bend between them rounded over `caution`."""
-    bend = caution * free_speed
-    short = max(free_speed + bend - allowed, 0.0)
-    return allowed if short > 2.0 * bend else free_speed - short * short * (0.25 / bend)
+def _rounded(allowed: Lanes, free_speed: Lanes, bend: Lanes) -> Lanes:
+    """The lesser of two speeds, rounded off where they are within `bend` of each other."""
+    short = most(free_speed + bend - allowed, 0.0)
+    return where(short > 2.0 * bend, allowed, free_speed - short * short * (0.25 / bend))

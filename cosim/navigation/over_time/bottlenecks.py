@@ -43,7 +43,7 @@ class _ZonedRoom:
             distance[on_it] = 0
             for zone in narrow.zones:
                 slowness[members[zone]] = grid.slowness[members[zone]]
-            march(grid.links, slowness, 0, distance, *np.zeros((2, len(x)), np.float32))
+            march(grid.links, slowness, distance, np.empty(len(x), np.uint8))
             self._distance += [distance[members[zone]] for zone in narrow.zones]
             self._before += [on_it[self._zone[on_it] == z] + self._first_cell for z in narrow.zones]
 

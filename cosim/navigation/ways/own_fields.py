@@ -9,9 +9,10 @@ import functools
 import numpy as np
 
 from cosim.arrays import Array
+from cosim.navigation.laying.fields import WAY
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.ways.access import width_of
-from cosim.navigation.ways.room_fields import APART, AT_GATE, WAY, detour, ways_to
+from cosim.navigation.ways.room_fields import APART, AT_GATE, detour, ways_to
 
 SHARED = np.iinfo(np.int64).min  # in place of an offset: the building's field serves
 

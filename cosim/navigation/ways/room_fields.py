@@ -8,20 +8,16 @@ import numpy as np
 
 from cosim.arrays import Array
 from cosim.compiled import compiled_in_place
-from cosim.navigation.fields import slowness_at
-from cosim.navigation.grid import NARROWEST_GAP, clearance_at, links_of
-from cosim.navigation.marching import HEADINGS, heading_of, march
+from cosim.navigation.laying.fields import WAY, slowness_at
+from cosim.navigation.laying.grid import NARROWEST_GAP, clearance_at, links_of
+from cosim.navigation.marching import HEADINGS, downhill, march
 from cosim.navigation.navigator import Navigator
-from cosim.navigation.tiles import CELL, NO_CELL
+from cosim.navigation.tiles import CELL
 from cosim.navigation.ways.wide_bodies import AT_LINE, passage_for
 
 APART = 4096.0  # between the potentials of people who take different ways to one gate
 AT_GATE = 2.0  # m within which all queue alike, so that doors pass what they always do
 TOO_TIGHT = 1  # in place of a swerve, which wide bodies do not have
-
-WAY = np.dtype(
-    [("distance", "f4"), ("potential", "f4"), ("heading", "u1"), ("swerve", "i1")], align=True
-)
 
 
 class RoomCells(NamedTuple):
@@ -35,22 +31,19 @@ class RoomCells(NamedTuple):
 
 @functools.lru_cache(maxsize=64)
 def cells_of(navigator: Navigator, room: int) -> RoomCells:
-    fields, cells = navigator.fields, slice(*navigator.room_start[room : room + 2].tolist())
-    x, y = fields.cell_x, fields.cell_y
-    links = links_of(navigator.tiles, x, y, cells)
-    links[links != NO_CELL] -= cells.start
-    clearance = clearance_at(navigator.tiles, navigator.segments, x[cells], y[cells])[0]
+    cells = slice(*navigator.room_start[room : room + 2].tolist())
+    points = navigator.fields.points[cells]
+    links = links_of(navigator.tiles, points, cells.start)
+    clearance = clearance_at(navigator.tiles, navigator.segments, points)
     return RoomCells(cells, links, clearance, slowness_at(clearance))
 
 
 def shared_ways(navigator: Navigator, gate: int) -> Array:
     """A copy of the building's own field for a gate."""
-    row, fields = navigator.gates[gate], navigator.fields
-    own = slice(*(navigator.room_start[row["room"] : row["room"] + 2] + row["field"]))
-    ways = np.empty(own.stop - own.start, WAY)
-    for name in ("distance", "potential", "heading", "swerve"):
-        ways[name] = getattr(fields, name)[own]
-    return ways
+    row = navigator.gates[gate]
+    return navigator.fields.ways[
+        row["field"] + row["first_cell"] : row["field"] + row["stop_cell"]
+    ].copy()
 
 
 def detour(
@@ -94,9 +87,10 @@ def ways_to(navigator: Navigator, cell: int) -> Array:
 
 def _follow_cost(room: RoomCells, slowness: Array, dear: Array, cost: Array, ways: Array) -> None:
     """Spread `cost` at `dear` a metre, and turn the ways of the cells that it reaches downhill."""
-    is_new, way = np.isinf(cost), np.zeros((2, len(ways)), np.float32)
-    order = march(room.links, dear, 0, cost, way[0], way[1])
-    _take_ways(room.links, slowness, order[is_new[order]], way, heading_of(*way), ways)
+    settled, heading = np.append(cost, np.float32(np.inf)), np.empty(len(cost), np.uint8)
+    order = np.empty(len(cost), np.int32)
+    reached = march(room.links, dear, cost, heading, order)
+    _take_ways(room.links, slowness, order[:reached], cost, settled, heading, ways)
 
 
 @compiled_in_place
@@ -104,13 +98,15 @@ def _take_ways(
     links: Array,
     slowness: Array,
     order: Array,
-    way: Array,
+    cost: Array,
+    settled: Array,
     heading: Array,
     ways: Array,
 ) -> None:
     """The distance stays one in metres, as people's progress is told by it."""
     for cell in order:
-        x, y, here = way[0, cell], way[1, cell], ways[cell]
+        x, y = downhill(links, settled, cell, cost[cell])
+        here, settled[cell] = ways[cell], cost[cell]
         total = CELL * slowness[cell] * math.sqrt(x * x + y * y)
         if x != 0.0:
             total += abs(x) * ways[links[cell, 1 if x > 0.0 else 0]].distance

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cosim.arrays import Array
-from cosim.navigation.grid import floor_with_thresholds, links_of, widened
+from cosim.navigation.laying.grid import floor_with_thresholds, links_of, widened
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.tiles import CELL, NO_CELL, rasterise, spots_of
 
@@ -31,7 +31,7 @@ class Passage(NamedTuple):
 @functools.lru_cache(maxsize=8)
 def passage_for(navigator: Navigator, width: float) -> Passage:
     fields, gates = navigator.fields, navigator.gates
-    fits, links = _fits(navigator, width), links_of(navigator.tiles, fields.cell_x, fields.cell_y)
+    fits, links = _fits(navigator, width), links_of(navigator.tiles, fields.points)
     part = _parts(fits, links)
     of_gate = np.full(len(gates), _SHUT_IN)
     for gate in np.flatnonzero(gates["is_area"] | (gates["length"] >= width - _TOLERANCE)).tolist():

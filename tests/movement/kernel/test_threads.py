@@ -26,3 +26,22 @@ def test_two_threads_give_exactly_what_one_does(movement, monkeypatch):
     everyone = one.view.everyone
     assert np.array_equal(one.view.position(everyone), two.view.position(everyone))
     assert teams == {1, 2} and len(one.snapshot().crossings) > 50
+
+
+def test_who_shares_a_batch_changes_nothing(monkeypatch):
+    """Threads deal people into other batches: the calm with the eager, and with those they meet."""
+    monkeypatch.setattr(kernel, "PEOPLE_PER_THREAD", 50)
+    monkeypatch.setattr(kernel.os, "cpu_count", lambda: 2)
+    scenario = {
+        "building": {
+            "rooms": {"hall": {"rect": [0, 0, 16, 5]}},
+            "exits": {"west": {"line": [[0, 2], [0, 3]]}, "east": {"line": [[16, 2], [16, 3]]}},
+        },
+        "people": {
+            "calm": {"count": 80, "exit": "west", "premovement": {"uniform": [0, 10]}},
+            "eager": {"count": 80, "exit": "east", "eagerness": 1},
+        },
+        "events": [{"at": 3, "fall": 4}],
+    }
+    one, two = (cosim.Simulation(scenario, threads=count).run(40).people for count in (1, 2))
+    assert one.equals(two) and 0 < one["exit_time"].count() < 160

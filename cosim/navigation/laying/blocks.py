@@ -11,11 +11,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
 from cosim.arrays import Array
-from cosim.building.model import Building, Gate
+from cosim.building.model import Gate
 from cosim.building.shapes import axes_of
-from cosim.navigation.grid import Grid
+from cosim.navigation.laying.grid import Cells, Grid
 from cosim.navigation.segments import ends_of
-from cosim.navigation.tiles import CELL, NO_CELL, spots_of
+from cosim.navigation.tiles import CELL, spots_of
 
 _RIM = 2 * CELL
 _BEYOND = 0.25  # m
@@ -29,29 +29,25 @@ class Bridges(NamedTuple):
     way: Array  # [x, y][bridge], as long as the bridge
 
     @classmethod
-    def of(cls, building: Building, grid: Grid, segments: Array) -> "Bridges":
-        rim = np.flatnonzero(grid.is_blocked & (grid.clearance < _RIM))
-        walls = shapely.multilinestrings(ends_of(segments[segments["blocks"]]))
+    def of(
+        cls, room: Geometry, grid: Grid, cells: Cells, first: int, clearance: Array
+    ) -> "Bridges":
+        """Of the room whose cells start at `first`, numbered from 0."""
+        rim = np.flatnonzero(cells.is_blocked & (clearance < _RIM))
+        walls = shapely.multilinestrings(ends_of(grid.segments[grid.segments["blocks"]]))
         if not len(rim) or walls is None or walls.is_empty:
             return cls(rim[:0], rim[:0], np.empty((2, 0)))
-        start = np.column_stack([grid.x[rim], grid.y[rim]]).astype(np.float64)
+        start = cells.points[rim].astype(np.float64)
         nearest = shapely.get_coordinates(shapely.shortest_line(shapely.points(start), walls))[1::2]
         depth = np.hypot(*(nearest - start).T)[:, None]
         end = nearest + _BEYOND * (nearest - start) / depth
-        outer = grid.tiles.cell[spots_of(grid.tiles, *(end / CELL).astype(np.int32).T)]
-        rooms = np.array([room.shape for room in building.rooms])[grid.room[rim]]
-        sound = (depth[:, 0] < _RIM) & (outer != NO_CELL) & ~grid.is_blocked[outer]
-        sound &= np.hypot(grid.x[outer] - end[:, 0], grid.y[outer] - end[:, 1]) < CELL
+        outer = grid.tiles.cell[spots_of(grid.tiles, *(end / CELL).astype(np.int32).T)] - first
+        sound = (depth[:, 0] < _RIM) & (outer >= 0) & (outer < len(cells.points))
+        outer[~sound] = 0
+        sound &= ~cells.is_blocked[outer] & (np.hypot(*(cells.points[outer] - end).T) < CELL)
         lines = shapely.linestrings(np.stack([start, end], axis=1))
-        sound[sound] = shapely.covers(rooms[sound], lines[sound])
+        sound[sound] = shapely.covers(room, lines[sound])
         return cls(rim[sound], outer[sound], (end - start)[sound].T)
-
-    def within(self, cells: slice) -> "Bridges":
-        """Those of one room, with its cells numbered from 0."""
-        here = (self.inner >= cells.start) & (self.inner < cells.stop)
-        return Bridges(
-            self.inner[here] - cells.start, self.outer[here] - cells.start, self.way[:, here]
-        )
 
 
 def free_span(gate: Gate, body_space: Geometry) -> tuple[float, float] | None:

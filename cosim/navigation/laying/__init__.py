@@ -1,0 +1,1 @@
+"""Cells, and the fields on them that lead to each gate."""

@@ -5,7 +5,17 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import commands, dragging, evacuation, models, peers, replaying, scale, studies
+from benchmarks import (
+    commands,
+    dragging,
+    evacuation,
+    models,
+    peers,
+    released,
+    replaying,
+    scale,
+    studies,
+)
 
 PARTS = {
     "peers": peers.compare,
@@ -13,7 +23,9 @@ PARTS = {
     "messages": models.messages,
     "scale": scale.crowds,
     "stadium": scale.stadium,
-    "million": scale.million,
+    "storeys": scale.storeys,
+    "buildings": released.buildings,
+    "large": released.large_crowds,
     "tower": scale.tower,
     "commands": commands.start_up,
     "studies": studies.scaling,

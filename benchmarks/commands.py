@@ -7,7 +7,8 @@ import tempfile
 import time
 
 import cosim
-from benchmarks.timing import in_new_process, medians, peak_megabytes, row, seconds_of, table
+from benchmarks.stepper import peak_megabytes
+from benchmarks.timing import in_new_process, medians, row, seconds_of, table
 
 
 def start_up() -> None:

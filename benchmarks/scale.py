@@ -11,16 +11,17 @@ import numpy as np
 
 import cosim
 from benchmarks import workloads
+from benchmarks.stepper import peak_megabytes
 from benchmarks.timing import (
     in_new_process,
     medians,
-    peak_megabytes,
     row,
     seconds_of,
     step_cost,
     table,
 )
 from cosim.movement.kernel.driver import Kernel
+from cosim.navigation.navigator import Navigator
 
 
 def crowds() -> None:
@@ -65,26 +66,18 @@ def _memory_recording() -> tuple[float, float]:
 
 
 def stadium() -> None:
-    _large_run("a stadium of 100,000", workloads.stadium(100_000), None)
-
-
-def million() -> None:
-    _large_run("a million in one room", workloads.room(1_000_000), 10)
-
-
-def _large_run(name: str, scene: dict[str, Any], until: float | None) -> None:
     """With two threads. Set-up is everything up to the first step."""
     table("crowd", "set-up, s", "simulated, s", "out", "times real time", "at first", "peak MB")
-    row(name, *in_new_process(_timed_run, scene, until))
+    row("a stadium of 100,000", *in_new_process(_timed_run, workloads.stadium(100_000)))
 
 
-def _timed_run(scene: dict[str, Any], until: float | None) -> list[str]:
+def _timed_run(scene: dict[str, Any]) -> list[str]:
     cosim.Simulation("office-fire").run()  # loads the compiled code
     start = time.perf_counter()
     simulation = cosim.Simulation(scene, threads=2)
     simulation.run(until=0.05)
     set_up, marks = time.perf_counter(), {}
-    simulation.run(until, progress=lambda run: marks.update({run.now: time.perf_counter()}))
+    simulation.run(progress=lambda run: marks.update({run.now: time.perf_counter()}))
     early = max(now for now in marks if now <= 30)
     return [
         f"{set_up - start:.0f}",
@@ -110,3 +103,18 @@ def tower() -> None:
 
     cosim.Simulation(scenario).run(until=60)  # loads the compiled code
     print(f"\nOn the tower, {medians(share_outside)[0]:.0%} of a run is outside the kernel.")
+
+
+def storeys() -> None:
+    """Timed from 60 s on, when all have started, to well before the low tower is clear."""
+    heights = 5, 50
+    runs = [cosim.Simulation(workloads.tower(height)) for height in heights]
+    buildings = [run.scenario._prepared.building for run in runs]
+    lay_outs = medians(*(functools.partial(seconds_of, Navigator, own) for own in buildings))
+    for run in runs:
+        run.run(until=60)
+    costs = medians(*(functools.partial(step_cost, run, 600, 0.05) for run in runs))
+    table("storeys", "ns per person-step", "laying out navigation, s")
+    for height, cost, lay_out in zip(heights, costs, lay_outs, strict=True):
+        row(height, f"{cost:.0f}", f"{lay_out:.2f}")
+    row("ratio", f"{costs[1] / costs[0]:.2f}", f"{lay_outs[1] / lay_outs[0]:.2f}")

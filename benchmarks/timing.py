@@ -1,13 +1,10 @@
 """Measuring and printing."""
 
 import multiprocessing
-import resource
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import cosim
@@ -42,13 +39,6 @@ def step_cost(simulation: cosim.Simulation, steps: int, dt: float) -> float:
     before = simulation.population - simulation.evacuated
     elapsed = seconds_of(simulation.run, until=simulation.now + steps * dt)
     return 1e9 * elapsed / (steps * (before + simulation.population - simulation.evacuated) / 2)
-
-
-def peak_megabytes() -> float:
-    """Linux carries `ru_maxrss` over from the parent process, so there it is read from /proc."""
-    if sys.platform == "linux":
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:

@@ -34,3 +34,8 @@ def starts_of(keys: Array, key_count: int) -> Array:
 def names_of(things: Iterable[Any]) -> Array:
     """Names by index, with None for -1."""
     return np.array([*(thing.name for thing in things), None], object)
+
+
+def as_bytes(records: Array) -> Array:
+    """A view for copying records whole. NumPy otherwise goes field by field, which is slow."""
+    return records.view(f"V{records.itemsize}")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from cosim.arrays import Array
+from cosim.arrays import Array, as_bytes
 from cosim.crowd.streams import generator
 from cosim.navigation.routes import NO_EXIT, NO_ROUTE
 from cosim.navigation.ways.access import MINDS_JAMS, ON_FOOT, Access, outlook_for
@@ -206,8 +206,8 @@ class Crowd:
         """Replace whatever follows the people's records by blank ones, and return those."""
         if len(before := self.records) != self.size + count:
             self.records = _blank_records(self.size + count)
-            self.records[: self.size] = before[: self.size]
-        self.records[self.size :] = 0
+            as_bytes(self.records)[: self.size] = as_bytes(before)[: self.size]
+        self.records[self.size :].view(np.uint8).fill(0)
         return self.records[self.size :]
 
     def stream(self, purpose: str) -> np.random.Generator:

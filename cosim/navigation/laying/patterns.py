@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry.base import BaseGeometry as Geometry
 
-from cosim.arrays import Array, starts_of
+from cosim.arrays import Array, as_bytes, starts_of
 from cosim.building.model import Building
 from cosim.navigation.gates import gate_table
 from cosim.navigation.laying.fields import WAY, Fields, compute_fields
@@ -75,7 +75,7 @@ def lay_out(
         own, (rows, length) = gates_of[room], shapes[key]
         part = ways[used : used + rows * length].reshape(rows, length)
         if key in known:
-            part[:], model[key] = known[key].ways, known[key].gates.copy()
+            as_bytes(part)[:], model[key] = as_bytes(known[key].ways), known[key].gates.copy()
         else:
             compute_fields(grid, room, cells[key], gates, own, part)
             model[key] = gates[own]

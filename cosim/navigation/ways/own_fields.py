@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.arrays import Array, as_bytes
 from cosim.navigation.laying.fields import WAY
 from cosim.navigation.navigator import Navigator
 from cosim.navigation.ways.access import width_of
@@ -60,7 +60,7 @@ class OwnFields:
             if self._used > len(self.ways):
                 self.ways = np.concatenate([self.ways, np.zeros(self._used, WAY)])
         start = self._starts[key]
-        self.ways[start : start + len(ways)] = ways
+        as_bytes(self.ways)[start : start + len(ways)] = as_bytes(ways)
         return start - int(self._navigator.room_start[room])
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.arrays import Array, as_bytes
 from cosim.compiled import compiled_in_place
 from cosim.navigation.laying.fields import WAY, slowness_at
 from cosim.navigation.laying.grid import NARROWEST_GAP, clearance_at, links_of
@@ -40,10 +40,8 @@ def cells_of(navigator: Navigator, room: int) -> RoomCells:
 
 def shared_ways(navigator: Navigator, gate: int) -> Array:
     """A copy of the building's own field for a gate."""
-    row = navigator.gates[gate]
-    return navigator.fields.ways[
-        row["field"] + row["first_cell"] : row["field"] + row["stop_cell"]
-    ].copy()
+    row, ways = navigator.gates[gate], as_bytes(navigator.fields.ways)
+    return ways[row["field"] + row["first_cell"] : row["field"] + row["stop_cell"]].copy().view(WAY)
 
 
 def detour(
@@ -55,8 +53,8 @@ def detour(
     """
     room = cells_of(navigator, int(navigator.gates["room"][gate]))
     ways = shared_ways(navigator, gate)
-    shared, slowness = ways.copy(), room.slowness
-    known = at_gate = ways["distance"] < AT_GATE
+    known, slowness = ways["distance"] < AT_GATE, room.slowness
+    lead = max(float(ways["potential"][known].max(initial=0)) - AT_GATE, 0.0)
     if width:
         fits = passage_for(navigator, width).fits[room.cells]
         known, ways["swerve"] = fits & (ways["distance"] < AT_LINE), 0
@@ -69,7 +67,6 @@ def detour(
         # Whoever is pressed against a wall first gets back to where they fit.
         _follow_cost(room, slowness, slowness, np.where(reached, np.float32(0), cost), ways)
         ways["swerve"][~fits] = TOO_TIGHT
-    lead = max(float(shared["potential"][at_gate].max(initial=0)) - AT_GATE, 0.0)
     far = ways["distance"] >= AT_GATE
     ways["potential"][far] = np.where(reached, cost, ways["distance"])[far] + lead
     return ways, cost

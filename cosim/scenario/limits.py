@@ -12,6 +12,6 @@ VARIANTS = 10_000
 LEVELS = 1_000
 EXTENT = 5_000.0  # m
 WALKABLE_AREA = 1_000_000.0  # m²
-FIELD_AREA = 10_000_000.0  # m² of rooms, each counted once for every opening; 1 kB each
+FIELD_AREA = 10_000_000.0  # m² of rooms, each counted once for every opening; 1.2 kB each
 COORDINATE = 1e9  # m
 SECONDS = 1e7

@@ -82,6 +82,18 @@ def test_map_coordinates_keep_their_millimetres(edit):
     ]
 
 
+def test_a_click_on_seats_fills_them(edit):
+    user = edit("hall.yaml", "building: {rooms: {hall: {rect: [0, 0, 9, 8]}}}\n")
+    user.tool("Seats")
+    user.drag((1.5, 2), (7, 5.6))
+    user.tool("Exit")
+    user.click((4.5, 7.9))
+    user.tool("People")
+    user.click((4, 4))
+    assert user.save()["people"] == {"group-1": {"occupied": 1, "in": "seats-1"}}
+    assert cosim.Simulation(user.file).population == 4 * 10
+
+
 def test_lifts_refuges_seats_and_a_copy_in_a_tower(edit):
     user = edit("tower.yaml", TOWER)
     user.tool("Lift")

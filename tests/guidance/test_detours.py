@@ -54,10 +54,10 @@ def test_all_aisles_carry_people(policy):
 @pytest.mark.slow
 @pytest.mark.parametrize("door", [1.6, 3.0])
 def test_narrowing_any_passage_never_shortens_the_mean_time(door):
-    usual = times(theatre(door=door), range(5))
+    usual = times(theatre(door=door), range(15))
     for narrowed in ({"clear": 0.4}, {"side": 0.8}, {"middle": 0.8}, {"door": 0.75 * door}):
-        gain = usual - times(theatre(**{"door": door} | narrowed), range(5))
-        assert gain.mean() < max(2 * gain.std(ddof=1) / 5**0.5, 0.01 * usual.mean()), narrowed
+        gain = usual - times(theatre(**{"door": door} | narrowed), range(15))
+        assert gain.mean() < max(2 * gain.std(ddof=1) / 15**0.5, 0.01 * usual.mean()), narrowed
 
 
 def hall_with_neck(policy):

@@ -81,11 +81,12 @@ function card(key, title, summary, content) {
 /**
  * @param {object} place
  * @param {string} [floor] that it is drawn on
+ * @param {object} [size]
  */
-export function addGroup(place, floor) {
+export function addGroup(place, floor, size = { count: FIRST_COUNT }) {
   const key = ["people", freshName("group", new Set(entriesOf(store.tree.people).map(([name]) => name)))];
   const isNeeded = floor && (floors().length > 1 || floors()[0].repeat > 1);
-  edit([setting(key, { count: FIRST_COUNT, ...place, ...(isNeeded ? { floor } : {}) })]);
+  edit([setting(key, { ...size, ...place, ...(isNeeded ? { floor } : {}) })]);
   update({ tab: "people", opened: idOf(key), selection: [] });
 }
 

@@ -41,6 +41,7 @@ function addPeople(shape) {
     rings.filter((ring) => contains({ form: "polygon", points: pointsOf(ring) }, at)).length % 2
   );
   const name = drawn[0]?.name ?? found?.[0]?.name;
+  if (drawn[0]?.kind === "seats") return addGroup({ in: name }, undefined, { occupied: 1 });
   return name ? addGroup({ in: name }) : say("Click inside a room to put people in it.", true);
 }
 

@@ -12,7 +12,7 @@ from cosim.errors import listed
 from cosim.hazards.dose import able_inside, incapacitated_at
 from cosim.measuring.standstill import STALL_TIME, stalled_among, unalerted_among
 from cosim.results.result import Event, Result, Status, Table, table_of
-from cosim.results.summary import rounded, summarise
+from cosim.results.summary import round_columns, summarise
 
 
 def result_of(world: World, status: Status, folder: Path | None) -> Result:
@@ -32,7 +32,8 @@ def result_of(world: World, status: Status, folder: Path | None) -> Result:
         figures |= findings.figures
         files |= findings.files
         warnings += findings.warnings
-    tables = {name: rounded(table) for name, table in tables.items()}
+    for table in tables.values():
+        round_columns(table)
     exits = [way_out.name for way_out in building.exits]
     summary = summarise(world.spec, world.seed, status, world.now, exits, tables["people"])
     return Result(summary | figures | {"warnings": warnings}, tables, building, folder, files)

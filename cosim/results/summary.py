@@ -11,8 +11,10 @@ from cosim.scenario.values import FORMAT
 from cosim.version import __version__
 
 
-def rounded(table: Table) -> Table:
-    return {n: v.round(DECIMALS) if v.dtype.kind == "f" else v for n, v in table.items()}
+def round_columns(table: Table) -> None:
+    """One by one, so that a large table is never held twice."""
+    for name, values in table.items():
+        table[name] = values.round(DECIMALS) if values.dtype.kind == "f" else values
 
 
 def summarise(

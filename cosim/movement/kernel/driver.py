@@ -15,6 +15,7 @@ from cosim.movement.kernel.neighbours import (
     MORE_IMAGES,
     MORE_PASSAGES,
     MORE_PEOPLE,
+    MORE_SCRATCH,
     MORE_SEGMENTS,
     STRIP,
 )
@@ -187,12 +188,12 @@ class Kernel:
 
         self._counters["some_wait"] = False
         size = int(max(min(self._threads, self.inside // PEOPLE_PER_THREAD), 1))
-        team = [thread._replace(team_size=size) for thread in self._team[:size]]
-        run_on_threads(work, team)
-        while shortage := int(self._counters["shortage"]):
+        while True:
+            run_on_threads(work, [thread._replace(team_size=size) for thread in self._team[:size]])
+            if (shortage := int(self._counters["shortage"])) == FITS:
+                return
             self._counters["shortage"] = FITS
             self._make_room(shortage)
-            run_on_threads(work, team)
 
     def _allocate(self) -> None:
         size, navigator = self._crowd.size, self._routes.navigator
@@ -216,7 +217,10 @@ class Kernel:
             **self._room_for_images(0),
         )
         # Only the start of these rows is ever touched, so their length costs no memory.
-        longest = BATCH * (3 * size + int(np.diff(navigator.tiles.segment_start).max()) + 128)
+        walls = int(np.diff(navigator.tiles.segment_start).max())
+        self._equip_team(3 * size + 2 * BATCH * walls + 1024)
+
+    def _equip_team(self, longest: int) -> None:
         arrivals = np.zeros(16, np.int64)
         self._team = [
             Thread(
@@ -248,6 +252,8 @@ class Kernel:
     def _make_room(self, shortage: int) -> None:
         if shortage == MORE_PASSAGES:
             self._keep_passages()
+        elif shortage == MORE_SCRATCH:
+            self._equip_team(2 * len(self._team[0].slots))
         elif shortage == MORE_IMAGES:
             count = int(self._counters["images"]) * 3 // 2 + 64
             self._lists = self._lists._replace(**self._room_for_images(count))

@@ -5,7 +5,7 @@ import numpy as np
 from cosim.arrays import Array, Record
 from cosim.compiled import called, inlined
 from cosim.crowd.state import GONE, LEAVING
-from cosim.movement.kernel.lanes import WIDTH, Lanes, Mask, count
+from cosim.movement.kernel.lanes import BATCH, WIDTH, Lanes, Mask, count
 from cosim.movement.kernel.memory import Lists, Site, nobody
 from cosim.movement.kernel.sleeping import is_left_alone, note_depth, note_who_is_up
 from cosim.movement.kernel.stair_ends import are_seen_through, choose_images, refresh_images
@@ -23,7 +23,7 @@ from cosim.movement.kernel.vector_memory import (
 from cosim.navigation.segments import WALL, in_frame, is_solid, squared_distance
 from cosim.navigation.tiles import TILE, WALL_REACH, tile_at
 
-FITS, MORE_PEOPLE, MORE_SEGMENTS, MORE_IMAGES, MORE_PASSAGES = range(5)
+FITS, MORE_PEOPLE, MORE_SEGMENTS, MORE_IMAGES, MORE_PASSAGES, MORE_SCRATCH = range(6)
 STRIP = 0.85  # m to each side of the way, within which others are listed up to `reach_ahead`
 _SCREEN = 5  # numbers for a wall: its direction, the person's distance, and the span that hides
 _COMPANY_GAP = 0.9  # m; one person this near is no crowd, and three are
@@ -156,6 +156,9 @@ def _list_all(people: Array, site: Site, lists: Lists, counters: Record, thread:
                 counters.shortage = MORE_PEOPLE
                 return
             person.other_count = others - person.first_other
+            if BATCH * (person.other_count + WIDTH) > len(thread.slots):
+                counters.shortage = MORE_SCRATCH
+                return
             append_chosen(lists.person, others, nobody(lists), places() < 0.0)
             others += (person.first_other - others) & (WIDTH - 1)
 

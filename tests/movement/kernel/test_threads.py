@@ -28,6 +28,17 @@ def test_two_threads_give_exactly_what_one_does(movement, monkeypatch):
     assert teams == {1, 2} and len(one.snapshot().crossings) > 50
 
 
+def test_a_rules_own_rows_grow_with_the_longest_list():
+    heap = [[3 + 0.05 * (n % 12), 2 + 0.05 * (n // 12)] for n in range(144)]
+    building = {
+        "rooms": {"hall": {"rect": [0, 0, 8, 5]}},
+        "exits": {"out": {"line": [[8, 0], [8, 5]]}},
+    }
+    simulation = cosim.Simulation({"building": building, "people": {"all": {"positions": heap}}})
+    simulation.run(0.05)
+    assert len(simulation._world.kernel._team[0].slots) >= kernel.BATCH * 143
+
+
 def test_who_shares_a_batch_changes_nothing(monkeypatch):
     """Threads deal people into other batches: the calm with the eager, and with those they meet."""
     monkeypatch.setattr(kernel, "PEOPLE_PER_THREAD", 50)

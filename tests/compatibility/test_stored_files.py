@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
+from support.checks import assert_holds
 
 import cosim
 
@@ -19,18 +20,6 @@ def among_the_files(tmp_path, monkeypatch):
 
 def text_of(name):
     return Path(name).read_text(encoding="utf-8")
-
-
-def assert_holds(new, old):
-    """A later version may add keys."""
-    if isinstance(old, dict):
-        for key in old:
-            assert_holds(new[key], old[key])
-    elif isinstance(old, list):
-        for pair in zip(new, old, strict=True):
-            assert_holds(*pair)
-    else:
-        assert new == old
 
 
 def test_the_building_has_its_rooms_and_openings(cosim_command):

@@ -104,3 +104,15 @@ def longest_overlap(tracks, within=0.2):
     pairs = tracks["id"].to_numpy()[KDTree(points).query_pairs(within, output_type="ndarray")]
     frames = np.unique(np.sort(pairs, axis=1), axis=0, return_counts=True)[1].max(initial=0)
     return frames * tracks["time"].max() / tracks["frame"].max()
+
+
+def assert_holds(new, old):
+    """A later version may add keys."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == old

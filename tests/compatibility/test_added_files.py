@@ -1,0 +1,56 @@
+"""The kinds of file that release 1.1 added to format 1. They are never edited or made again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from support.checks import assert_holds
+
+import cosim
+from cosim.editor.tracing import tracing_in
+from cosim.editor.workspace import Workspace
+
+
+@pytest.fixture(autouse=True)
+def among_the_files(tmp_path, monkeypatch):
+    shutil.copytree(Path(__file__).parent / "format-1-added", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def text_of(name):
+    return Path(name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("file", ["scenario.yaml", "run/scenario.yaml"])
+def test_the_scenario_means_what_it_meant(file):
+    assert_holds(cosim.load(file).to_dict(), yaml.safe_load(text_of("run/scenario.yaml")))
+
+
+def test_a_run_with_a_fire_and_a_lift_opens_whole(cosim_command):
+    result = cosim.open_result("run")
+    assert_holds(result.summary, json.loads(text_of("run/summary.json")))
+    for name in ("people", "rides", "air", "layers", "margins"):
+        stored, table = pd.read_csv(f"run/{name}.csv"), getattr(result, name)
+        numbers = stored.select_dtypes("number").dropna(axis=1, how="all")
+        assert len(table) == len(stored) > 0 and table[numbers.columns].equals(numbers)
+    assert cosim_command("report", "run")[0] == 0
+
+
+def test_a_study_with_uncertain_inputs_opens_whole():
+    result, stored = cosim.open_result("study"), pd.read_csv("study/runs.csv")
+    assert_holds(result.summary, json.loads(text_of("study/summary.json")))
+    for name in ("input:people.pupils.occupied", "toxic_dose", "cleared:first"):
+        assert result.runs[name].equals(stored[name])
+    assert cosim.Study("study.yaml").variants == list(result.variants["variant"])
+
+
+def test_an_import_opens_with_its_backdrop_and_its_unsaved_work(cosim_command):
+    status, out, _ = cosim_command("check", "lab.yaml")
+    assert status == 0 and "2 rooms, 1 door, 1 exit" in out
+    project = Workspace(Path("lab.yaml")).project
+    assert project.tree["building"]["name"] == "Unsaved"
+    stored = text_of(project.tracing_file)
+    assert_holds(tracing_in(stored, project.tracing_file), json.loads(stored))

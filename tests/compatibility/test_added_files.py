@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from support.checks import assert_holds
+from support.checks import assert_holds, text_of
 
 import cosim
 from cosim.editor.tracing import tracing_in
@@ -18,10 +18,6 @@ from cosim.editor.workspace import Workspace
 def among_the_files(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).parent / "format-1-added", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-
-
-def text_of(name):
-    return Path(name).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("file", ["scenario.yaml", "run/scenario.yaml"])

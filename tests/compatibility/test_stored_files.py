@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import yaml
-from support.checks import assert_holds
+from support.checks import assert_holds, text_of
 
 import cosim
 
@@ -16,10 +16,6 @@ import cosim
 def among_the_files(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).parent / "format-1", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-
-
-def text_of(name):
-    return Path(name).read_text(encoding="utf-8")
 
 
 def test_the_building_has_its_rooms_and_openings(cosim_command):

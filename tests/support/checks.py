@@ -1,6 +1,7 @@
 """Checks on a run's files that use only the scenario as written, and none of cosim's geometry."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -116,3 +117,7 @@ def assert_holds(new, old):
             assert_holds(*pair)
     else:
         assert new == old
+
+
+def text_of(name):
+    return Path(name).read_text(encoding="utf-8")

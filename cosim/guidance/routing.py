@@ -158,7 +158,7 @@ class Routing(Observer):
             tolls = tolls + standing
         given = [own for own in (standing, tolls) if own is not None]
         for paid in [None, *given, *smoke.tolls(given[-1] if given else None)]:
-            found.append(routes.cheapest_few(passable, paid, access.width, most))
+            found.append(routes.shortest(passable, paid, access.width, most))
         chosen = found[0]
         if len(found) > 1:
             is_chosen = np.zeros(routes.count, np.bool_)

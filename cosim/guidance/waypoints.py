@@ -32,7 +32,7 @@ def forget_those_passed(world: World, people: Array) -> None:
 def routes_via(world: World, via: int, rooms: Array, passable: Array, width: float) -> Array:
     """From each gate of the rooms, through the waypoint, and on by the shortest way to an exit."""
     routes, gates = world.routes, world.navigator.gates
-    onward = routes.cheapest_few(passable, None, width, 1)
+    onward = routes.shortest(passable, None, width, 1)
     first = routes.table["gate"][onward]
     onward = onward[world.waypoints[via][gates["opening"][first]] & gates["shuts"][first]]
     # A way that comes back through the same door, or off the same end of a stair, is none.

@@ -61,6 +61,13 @@ class Options(NamedTuple):
         return tied.where(np.diff(tied.person, prepend=-1) != 0)
 
 
+class _ByRoom(NamedTuple):
+    given: Array
+    routes: Array
+    start: Array
+    """For each room, where its routes begin."""
+
+
 class Routes:
     """Every route that has been found in a run."""
 
@@ -80,11 +87,9 @@ class Routes:
         self.table["then"] = self.table["first_branch"] = self.table["next_branch"] = NO_ROUTE
         self.air = Air.clear(navigator)  # for the kernel. What it costs depends on who has seen it.
         self._shortest: dict[tuple[bytes, float, int | None], Array] = {}
-        self._sorted = (
-            np.array([NO_ROUTE]),
-            np.zeros(0, np.int32),
-            np.zeros(0, np.int64),
-        )  # the last
+        self._last_listed = _ByRoom(
+            np.array([NO_ROUTE]), np.zeros(0, np.int32), np.zeros(0, np.int64)
+        )
 
     def errands(self, gates: Array) -> Array:
         """The routes that lead through one gate each, and no farther."""
@@ -108,11 +113,8 @@ class Routes:
         if self.count + more > len(self.table):
             self.table = np.concatenate([self.table, np.zeros(self.count + more, ROUTE)])
 
-    def shortest(self, passable: Array, tolls: Array | None = None, width: float = 0.0) -> Array:
-        """From each gate to each exit, the route that is shortest with the gates' tolls added."""
+    def _shortest_with(self, passable: Array, tolls: Array, width: float) -> Array:
         navigator = self.navigator
-        if tolls is None:
-            return self.cheapest_few(passable, None, width, None)
         self._reserve(len(self._exit_start) * len(passable))
         found, self.count = _grow_trees(
             self.table,
@@ -128,9 +130,8 @@ class Routes:
         )
         return found
 
-    def best_per_gate(self, routes: Array, most: int, tolls: Array | None = None) -> Array:
-        """Of the `shortest` routes from each gate, the cheapest few, with any tolls paid."""
-        if most >= len(self._exit_start) - 1:  # a gate has only one to each exit
+    def _best_per_gate(self, routes: Array, most: int | None, tolls: Array | None = None) -> Array:
+        if not most or most >= len(self._exit_start) - 1:  # a gate has only one to each exit
             return routes
         table = self.table
         cost = table["rest"][routes]
@@ -142,18 +143,24 @@ class Routes:
             routes[np.sort(order[np.arange(len(order)) - np.searchsorted(gates, gates) < most])]
         )
 
-    def cheapest_few(
-        self, passable: Array, tolls: Array | None, width: float, most: int | None
+    def shortest(
+        self,
+        passable: Array,
+        tolls: Array | None = None,
+        width: float = 0.0,
+        most: int | None = None,
     ) -> Array:
-        """The `shortest` routes; with `most`, only so many from each gate."""
+        """From each gate to each exit, the route that is shortest with the gates' tolls added.
+
+        With `most`, only so many of the cheapest from each gate.
+        """
         if tolls is not None and tolls.any():
-            routes = self.shortest(passable, tolls, width)
-            return self.best_per_gate(routes, most, tolls) if most else routes
+            return self._best_per_gate(self._shortest_with(passable, tolls, width), most, tolls)
         if (key := (passable.tobytes(), width, most)) not in self._shortest:
             if len(self._shortest) > 256:
                 self._shortest.clear()
-            routes = self.shortest(passable, np.zeros(len(passable)), width)
-            self._shortest[key] = self.best_per_gate(routes, most) if most else routes
+            routes = self._shortest_with(passable, np.zeros(len(passable)), width)
+            self._shortest[key] = self._best_per_gate(routes, most)
         return self._shortest[key]
 
     def tolls_on(self, routes: Array, tolls: Array) -> Array:
@@ -164,11 +171,12 @@ class Routes:
     def options(self, routes: Array, people: Array, cells: Array, width: float = 0.0) -> Options:
         """Those of the routes that each person can start on from their cell."""
         navigator, table = self.navigator, self.table
-        if not np.array_equal(routes, self._sorted[0]):
+        if not np.array_equal(routes, self._last_listed.given):
             route_rooms = navigator.gates["room"][table["gate"][routes]]
             by_room = routes[np.argsort(route_rooms, kind="stable")].astype(np.int32)
-            self._sorted = routes.copy(), by_room, starts_of(route_rooms, len(navigator.room_level))
-        _, by_room, start = self._sorted
+            start = starts_of(route_rooms, len(navigator.room_level))
+            self._last_listed = _ByRoom(routes.copy(), by_room, start)
+        _, by_room, start = self._last_listed
         rooms = navigator.fields.cell_room[cells]
         rows = int((start[rooms + 1] - start[rooms]).sum())
         owner, route, distance = np.empty(rows, np.int64), np.empty(rows, np.int32), np.empty(rows)
@@ -187,7 +195,7 @@ class Routes:
         self, passable: Array, cells: Array, exit: int | None = None, width: float = 0.0
     ) -> Array:
         """From each cell, the best route to any exit or to the given one, or NO_ROUTE."""
-        routes = self.cheapest_few(passable, None, width, 1 if exit is None else None)
+        routes = self.shortest(passable, None, width, 1 if exit is None else None)
         if exit is not None:
             routes = routes[self.table["exit"][routes] == exit]
         routes = routes[np.argsort(self.table["gate"][routes])]

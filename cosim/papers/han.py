@@ -88,4 +88,5 @@ def draw(runs: dict[str, Runs], figure: Figure) -> None:
         )
     ticks = [name.removeprefix("crowding ").replace(" and ", ",\n") for name in _SCALES]
     scales.set_xticks(range(len(ticks)), ticks)
+    scales.margins(y=0.2)  # room for the legend
     label(scales, "Mixed weights, 550 people", "crowding scale", "gain on shortest, s")

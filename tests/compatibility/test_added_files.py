@@ -35,6 +35,23 @@ def test_a_run_with_a_fire_and_a_lift_opens_whole(cosim_command):
     assert cosim_command("report", "run")[0] == 0
 
 
+def test_a_run_in_smoke_from_fds_opens_whole_though_those_results_are_elsewhere(cosim_command):
+    shutil.rmtree("smoke/fds")
+    result = cosim.open_result("smoke/run")
+    assert_holds(result.summary, json.loads(text_of("smoke/run/summary.json")))
+    assert list(result.air["extinction"]) == [0, 0.25, 0.5, 0.75, 1]
+    assert cosim_command("report", "smoke/run")[0] == 0
+
+
+def test_results_of_fds_and_a_device_file_mean_what_they_meant():
+    simulation = cosim.Simulation("smoke/scenario.yaml")
+    simulation.run(until=4)
+    air = simulation.air_at([[1, 1], [7, 1]])
+    # In the files, a second adds 0.05/m of smoke, 100 ppm of CO and, in the west half, 1 °C.
+    assert air["visibility"] == pytest.approx([15, 15]) and air["co"] == pytest.approx([400, 400])
+    assert air["temperature"] == pytest.approx([24, 20])
+
+
 def test_a_study_with_uncertain_inputs_opens_whole():
     result, stored = cosim.open_result("study"), pd.read_csv("study/runs.csv")
     assert_holds(result.summary, json.loads(text_of("study/summary.json")))

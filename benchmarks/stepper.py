@@ -47,7 +47,8 @@ def _tell(answer: Any) -> str:
 def peak_megabytes() -> float:
     """Linux carries `ru_maxrss` over from the parent process, so there it is read from /proc."""
     if sys.platform == "linux":
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+        kibibytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+        return kibibytes * 1024 / 1e6
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

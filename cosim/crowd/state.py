@@ -227,8 +227,9 @@ class Crowd:
         held = self._columns.get(name)
         if held is None or len(held) < self.size:
             fill = np.asarray(fill, dtype)
-            grown = self._columns[name] = np.empty((self.size, *fill.shape), fill.dtype)
-            grown[:] = fill
+            grown = self._columns[name] = np.zeros((self.size, *fill.shape), fill.dtype)
+            if any(fill.tobytes()):  # zeros take no memory until they are written to
+                grown[:] = fill
             if held is not None:
                 grown[: len(held)] = held
         return self._columns[name]

@@ -41,7 +41,7 @@ def result_of(world: World, status: Status, folder: Path | None) -> Result:
 
 def _people(world: World, inside: Array, trapped: Array) -> Table:
     crowd, building, traits = world.crowd, world.building, world.crowd.traits
-    outcome = np.where(np.isnan(crowd.get("exit_time")), "inside", "evacuated").astype(object)
+    outcome = np.array(["evacuated", "inside"], object)[1 * np.isnan(crowd.get("exit_time"))]
     shut = [lift.name for lift in building.lifts if not world.is_open[lift.opening]]
     is_shut_in = world.is_away & np.isin(crowd.column("lift taken", None, object), shut)
     outcome[trapped] = outcome[is_shut_in] = "trapped"

@@ -134,7 +134,7 @@ class Result:
     def _frame(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self._tables[name])
+        return pd.DataFrame(self._tables[name], copy=False)
 
     def __repr__(self) -> str:
         summary = self.summary

@@ -12,9 +12,9 @@ from cosim.version import __version__
 
 
 def round_columns(table: Table) -> None:
-    """One by one, so that a large table is never held twice."""
+    """Each becomes the table's own, one by one, so that a large table is never held twice."""
     for name, values in table.items():
-        table[name] = values.round(DECIMALS) if values.dtype.kind == "f" else values
+        table[name] = values.round(DECIMALS) if values.dtype.kind == "f" else values.copy()
 
 
 def summarise(

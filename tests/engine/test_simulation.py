@@ -90,3 +90,12 @@ def test_misuse_is_refused():
         with pytest.raises(cosim.InputError, match=words):
             misuse()
     assert simulation.graph.nodes["west"]["open"]
+
+
+def test_changing_a_results_tables_changes_nothing_in_the_run():
+    simulation = cosim.Simulation("office-fire")
+    first = simulation.run(until=45)
+    for name in ("people", "crossings", "knowledge", "decisions", "crowding", "occupancy"):
+        kept = getattr(first, name).copy()
+        getattr(first, name).loc[:, kept.select_dtypes("number").columns] = 0
+        assert len(kept) and getattr(simulation.snapshot(), name).equals(kept), name

@@ -30,7 +30,7 @@ PARTS = {
     "commands": commands.start_up,
     "studies": studies.scaling,
     "editor": dragging.frames,
-    "replay": replaying.tower,
+    "replay": replaying.replays,
     "fire": studies.with_fire,
 }
 

@@ -96,6 +96,11 @@ class Gate:
     at_foot: bool = False  # of a stair
 
     @property
+    def outline(self) -> Array:
+        """The ends of its line, or the corners of its area."""
+        return np.asarray(shapely.get_coordinates(self.area) if self.line is None else self.line)
+
+    @property
     def centre(self) -> Array:
         if self.area is not None:
             middle = self.area.centroid

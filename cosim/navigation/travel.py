@@ -58,7 +58,7 @@ class Travel:
         """The longest from anywhere in a room that has a way, and the cell where it starts."""
         navigator = self._navigator
         first, stop = navigator.room_start[room : room + 2].tolist()
-        gates = navigator.gates_by_room[slice(*navigator.room_gate_start[room : room + 2])]
+        gates = navigator.gates_in(np.array([room]))[1]
         if first == stop or not len(gates := gates[np.isfinite(self._rest[gates])]):
             return None
         # Rooms that share their fields share this too, if their gates compare alike.

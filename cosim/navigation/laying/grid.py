@@ -43,7 +43,7 @@ class Cells(NamedTuple):
 
     def near(self, gate: Gate, reach: float) -> Array:
         """Those within reach of a gate, and some more."""
-        outline = shapely.get_coordinates(gate.area) if gate.line is None else gate.line
+        outline = gate.outline
         (west, south), (east, north) = outline.min(axis=0) - reach, outline.max(axis=0) + reach
         x, y = self.points.T
         rows = np.flatnonzero((y > np.float32(south)) & (y < np.float32(north)))

@@ -40,7 +40,7 @@ def likenesses(
     order = np.lexsort((wall, room))
     room, wall = room[order], wall[order]
     corners, owner = shapely.get_coordinates(shapes, return_index=True)
-    outlines = [_outline(building, number) for number in range(len(gates))]
+    outlines = [gate.outline for gate in building.gates]
     gate_room = np.repeat(gates["room"], [len(own) for own in outlines])
     traits = np.column_stack([*(gates[name] for name in _TRAITS), gates["reverse"] < 0])
 
@@ -68,11 +68,6 @@ def likenesses(
         key = hashlib.sha256(b"".join([str([*map(len, own)]).encode(), *own])).digest()
         found.append(Likeness(key, origins[number], is_touched))
     return found
-
-
-def _outline(building: Building, number: int) -> Array:
-    gate = building.gates[number]
-    return np.asarray(shapely.get_coordinates(gate.area) if gate.line is None else gate.line)
 
 
 def _by_room(values: Array, rooms: Array, count: int) -> list[bytes]:
